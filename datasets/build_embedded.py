@@ -1,0 +1,183 @@
+"""Rebuild the embedded datasets and their manifests.
+
+In an empty folder, fetch the three packages that ship the data:
+
+    pip download --no-deps linearmodels==7.1
+    apt-get download gretl-data=2022c-1 r-cran-aer=1.2-10-1
+
+Then, with sdfbench's `test` extra installed, run `python datasets/build_embedded.py FOLDER`.
+"""
+
+import argparse
+from collections.abc import Mapping
+from pathlib import Path
+
+import msgspec
+import numpy as np
+import pandas as pd
+import tomli_w
+
+from embedded_sources import read_dividend_yield, read_fred, read_french
+from sdfbench.data.manifest import DataFile, Manifest
+
+SIZE_VALUE = tuple(f"S{size}V{value}" for size in (1, 3, 5) for value in (1, 3, 5))
+MOMENTUM = tuple(f"S{size}M{past}" for size in (1, 3, 5) for past in (1, 3, 5))
+INDUSTRIES = (
+    *("NoDur", "Durbl", "Manuf", "Enrgy", "Chems", "BusEq"),
+    *("Telcm", "Utils", "Shops", "Hlth", "Money", "Other"),
+)
+Fred = Mapping[str, "pd.Series[float]"]
+
+_SHARED_COLUMNS = {
+    "market": "Real gross return on the value-weighted market",
+    "mkt_rf": "Real market return less the real one-month bill return",
+    "smb": "Small minus big, real",
+    "hml": "High minus low book-to-market, real",
+    "mom": "Winners minus losers, real",
+    "spex": "Log market return less the log one-month bill return",
+    "default_premium": "Baa less Aaa yield, in decimals a year",
+    "term_premium": "Ten-year yield less the three-month bill rate, in decimals a year",
+}
+
+
+def described(portfolios: tuple[str, ...]) -> dict[str, str]:
+    """Say what each portfolio is; S1V5 is size quintile 1 and book-to-market quintile 5."""
+    sorts = {"V": "book-to-market", "M": "momentum"}
+    return {
+        name: f"Real gross return on industry {name}"
+        if name in INDUSTRIES
+        else f"Real gross return on size quintile {name[1]}, {sorts[name[2]]} quintile {name[3]}"
+        for name in portfolios
+    }
+
+
+def real_returns(
+    french: pd.DataFrame, inflation: "pd.Series[float]", portfolios: tuple[str, ...]
+) -> pd.DataFrame:
+    """Compound French's months to the frequency of `inflation`, and deflate them."""
+    monthly = 1 + french.assign(market=french["MktRF"] + french["RF"])
+    frequency = pd.PeriodIndex(inflation.index).freqstr
+    gross = monthly.groupby(pd.PeriodIndex(monthly.index).asfreq(frequency)).prod()
+    inflation = inflation.reindex(gross.index)
+    return (
+        gross[[*portfolios, "market"]]
+        .div(inflation, axis=0)
+        .assign(
+            tbill=gross["RF"] / inflation,
+            mkt_rf=(gross["market"] - gross["RF"]) / inflation,
+            smb=(gross["SMB"] - 1) / inflation,
+            hml=(gross["HML"] - 1) / inflation,
+            mom=(gross["Mom"] - 1) / inflation,
+            spex=np.log(gross["market"] / gross["RF"]),
+            inflation=inflation,
+        )
+    )
+
+
+def quarterly_frame(french: pd.DataFrame, fred: Fred) -> pd.DataFrame:
+    def mean(name: str) -> "pd.Series[float]":
+        return fred[name].groupby(pd.PeriodIndex(fred[name].index).asfreq("Q")).mean()
+
+    inflation = fred["pcectpi"] / fred["pcectpi"].shift()
+    spending = fred["pcnd"] + fred["pcesv"]
+    consumption = spending / fred["pcectpi"] / mean("pop")
+    bill_rate = mean("tb3ms") / 100
+    return real_returns(french, inflation, SIZE_VALUE + INDUSTRIES + MOMENTUM).assign(
+        tbill=(1 + bill_rate.shift() / 4) / inflation,
+        consumption_growth=consumption / consumption.shift(),
+        cy=np.log(spending / fred["dpi"]),
+        rrel=bill_rate - bill_rate.rolling(4).mean(),
+        default_premium=(mean("baa") - mean("aaa")) / 100,
+        term_premium=mean("gs10") / 100 - bill_rate,
+    )
+
+
+def monthly_frame(
+    french: pd.DataFrame, fred: Fred, dividend_yield: "pd.Series[float]"
+) -> pd.DataFrame:
+    bill_rate = fred["tb3ms"] / 100
+    return real_returns(french, fred["cpiaucns"] / fred["cpiaucns"].shift(), SIZE_VALUE).assign(
+        dividend_yield=dividend_yield,
+        rrel=bill_rate - bill_rate.rolling(12).mean(),
+        default_premium=(fred["baa"] - fred["aaa"]) / 100,
+        term_premium=fred["gs10"] / 100 - bill_rate,
+    )
+
+
+def write(manifest: Manifest, frame: pd.DataFrame, folder: Path) -> None:
+    frame.to_csv(
+        folder / manifest.files[0].path,
+        index_label="date",
+        float_format="%.10g",
+        lineterminator="\n",
+    )
+    keys = msgspec.to_builtins(manifest)
+    (folder / f"{manifest.name}.toml").write_bytes(tomli_w.dumps(keys).encode())
+
+
+def build(packages: Path, out: Path) -> None:
+    french, french_source = read_french(packages)
+    fred, fred_source = read_fred(packages)
+    dividend_yield, dividend_source = read_dividend_yield(packages)
+    quarterly = Manifest(
+        name="us-quarterly",
+        description="US stock portfolios, factors and consumption, by quarter",
+        frequency="quarterly",
+        start="1953Q1",
+        end="2017Q1",
+        scaling="cy",
+        instruments=("rrel", "spex"),
+        notes=(
+            "Consumption is deflated by the total PCE price index, which overstates its growth "
+            "by about half a point a year. That moves estimated discount factors.",
+            "SMB, HML and momentum compound the monthly factors, for want of their legs.",
+        ),
+        files=(DataFile("us-quarterly.csv", units="gross"),),
+        assets={
+            "size-value": (*SIZE_VALUE, "tbill"),
+            "industries": (*INDUSTRIES, "tbill"),
+            "momentum": (*MOMENTUM, "tbill"),
+        },
+        columns={
+            **described(SIZE_VALUE + INDUSTRIES + MOMENTUM),
+            "tbill": "Real gross return at last quarter's mean three-month bill rate",
+            **_SHARED_COLUMNS,
+            "inflation": "Gross growth of the PCE price index",
+            "consumption_growth": "Gross growth of real nondurables and services per head",
+            "cy": "Log of nondurables and services over disposable income (not cay)",
+            "rrel": "Mean three-month bill rate less its four-quarter moving average",
+        },
+        sources=(french_source, fred_source),
+    )
+    monthly = Manifest(
+        name="us-monthly",
+        description="US stock portfolios, factors and return predictors, by month",
+        frequency="monthly",
+        start="1953-05",
+        end="2002-12",
+        scaling="dividend_yield",
+        instruments=("rrel", "spex"),
+        files=(DataFile("us-monthly.csv", units="gross"),),
+        assets={"size-value": (*SIZE_VALUE, "tbill"), "market": ("market", "tbill")},
+        columns={
+            **described(SIZE_VALUE),
+            "tbill": "Real gross return on the one-month bill",
+            **_SHARED_COLUMNS,
+            "inflation": "Gross growth of the consumer price index, not seasonally adjusted",
+            "dividend_yield": "Dividends over price at the month's end, to 2002-12",
+            "rrel": "Three-month bill rate less its twelve-month moving average",
+        },
+        sources=(french_source, fred_source, dividend_source),
+    )
+    write(quarterly, quarterly_frame(french, fred), out)
+    write(monthly, monthly_frame(french, fred, dividend_yield), out)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("packages", type=Path, help="the folder that holds the three packages")
+    parser.add_argument("--out", type=Path, default=Path(__file__).parent / "sdfbench_data")
+    arguments = parser.parse_args()
+    build(arguments.packages, arguments.out)

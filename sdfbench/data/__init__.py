@@ -1,0 +1,1 @@
+"""Panels, samples, manifests and the readers of data files."""

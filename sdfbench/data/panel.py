@@ -1,0 +1,117 @@
+"""A dataset in memory."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from sdfbench.data.periods import Frequency, frequency_of, label, parse_period
+from sdfbench.errors import InputError, listed, unknown
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """Where some of a dataset's columns come from, and on what terms."""
+
+    name: str
+    publisher: str = ""
+    vintage: str = ""
+    sha256: str = ""
+    terms: str = ""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Panel:
+    """Aligned series with the asset sets and the window on which models are compared.
+
+    Row t holds what is realised over period t or known at its end. Test assets are gross
+    returns, or excess returns in decimals if `excess`. Factors are in decimals. A series may be
+    missing (NaN) outside the periods in which it is used.
+
+    Attributes:
+        frame: One float column a series, on an increasing PeriodIndex.
+        asset_sets: Names of columns, by the name of the set. The first set is the default.
+        start, end: The default window; where None, the first or last period that has all the
+            chosen assets. Rows before the window serve as lags.
+        scaling: The column whose lag scales conditional models and conditional payoffs.
+        instruments: Columns, besides `scaling` and consumption growth, that conditional
+            estimators use as instruments.
+        look_ahead: Columns that were built with later data, such as cay.
+        notes: What a reader of results on this dataset should know.
+    """
+
+    name: str
+    frame: pd.DataFrame = field(repr=False)
+    asset_sets: Mapping[str, Sequence[str]]
+    start: str | None = None
+    end: str | None = None
+    scaling: str | None = None
+    instruments: Sequence[str] = ()
+    look_ahead: Sequence[str] = ()
+    excess: bool = False
+    description: str = ""
+    column_descriptions: Mapping[str, str] = field(default_factory=dict, repr=False)
+    notes: Sequence[str] = field(default=(), repr=False)
+    sources: Sequence[Source] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        self._check_periods()
+        self._check_columns()
+        object.__setattr__(self, "frame", self.frame.astype(np.float64).rename_axis("date"))
+
+    @property
+    def periods(self) -> pd.PeriodIndex:
+        index = self.frame.index
+        if not isinstance(index, pd.PeriodIndex):
+            raise InputError(
+                f"The frame of dataset {self.name!r} has a {type(index).__name__}. "
+                "Give it a PeriodIndex, for example with frame.to_period('Q')."
+            )
+        return index
+
+    @property
+    def frequency(self) -> Frequency:
+        return frequency_of(self.periods)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a copy of all the series."""
+        return self.frame.copy()
+
+    def _check_periods(self) -> None:
+        periods = self.periods
+        if periods.empty:
+            raise InputError(f"Dataset {self.name!r} has no rows.")
+        # Trading days and weeks have gaps by nature; other frequencies may have none.
+        steps = np.diff([period.ordinal for period in periods])
+        bad = steps < 1 if self.frequency in ("daily", "weekly") else steps != 1
+        if bad.any():
+            at = int(bad.argmax())
+            raise InputError(
+                f"In dataset {self.name!r}, {label(periods[at + 1])} follows "
+                f"{label(periods[at])}. Give each period once, in order and without gaps."
+            )
+        for argument, text in (("start", self.start), ("end", self.end)):
+            if text is not None:
+                parse_period(text, periods, f"The {argument} of dataset {self.name!r},")
+
+    def _check_columns(self) -> None:
+        columns = self.frame.columns
+        if not all(isinstance(name, str) for name in columns):
+            raise InputError(f"Dataset {self.name!r} has a column whose name is not text.")
+        if columns.has_duplicates:
+            repeated = listed(columns[columns.duplicated()].unique())
+            raise InputError(f"Dataset {self.name!r} repeats the columns {repeated}. Rename them.")
+        text = [name for name in columns if not pd.api.types.is_numeric_dtype(self.frame[name])]
+        if text:
+            raise InputError(
+                f"In dataset {self.name!r}, these columns are not numbers: {listed(text)}. "
+                "Convert or remove them."
+            )
+        if not self.asset_sets or not all(self.asset_sets.values()):
+            raise InputError(f"Dataset {self.name!r} needs asset sets with at least one column.")
+        named = [name for assets in self.asset_sets.values() for name in assets]
+        named += [*self.instruments, *self.look_ahead, *([self.scaling] if self.scaling else [])]
+        for name in named:
+            if name not in columns:
+                raise unknown(f"column of dataset {self.name!r}:", name, columns)
