@@ -1,0 +1,43 @@
+"""Fixtures shared by all tests."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import sdfbench_data
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """Keep every test away from the user's own cache and datasets."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("SDFBENCH_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def raw():
+    """The folder of publishers' real files, which the project may not ship."""
+    folder = os.environ.get("SDFBENCH_TEST_RAW")
+    if not folder:
+        pytest.skip("set SDFBENCH_TEST_RAW to a folder of the publishers' files")
+    return Path(folder)
+
+
+def _embedded(name):
+    return next(d for d in sdfbench_data.sdfbench_datasets() if d.name == name).load()
+
+
+@pytest.fixture(scope="session")
+def quarterly():
+    return _embedded("us-quarterly")
+
+
+@pytest.fixture(scope="session")
+def monthly():
+    return _embedded("us-monthly")
