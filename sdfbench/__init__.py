@@ -1,0 +1,61 @@
+"""A benchmark suite for stochastic discount factor models.
+
+The names listed in `__all__` are the public API. They load on first use, so that the command
+line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sdfbench.data.dataset import Dataset
+    from sdfbench.data.panel import Panel
+    from sdfbench.data.sample import Sample
+    from sdfbench.errors import EstimationError, InputError, NotApplicable
+    from sdfbench.hookspecs import hookimpl
+    from sdfbench.model.contract import Fit, Model
+    from sdfbench.model.linear import LinearModel
+    from sdfbench.model.options import Option
+    from sdfbench.model.parametric import ParametricModel
+    from sdfbench.stats.distances import hj_distance, hj_plus_distance
+
+_HOMES = {
+    "data.dataset": ["Dataset"],
+    "data.panel": ["Panel"],
+    "data.sample": ["Sample"],
+    "errors": ["EstimationError", "InputError", "NotApplicable"],
+    "hookspecs": ["hookimpl"],
+    "model.contract": ["Fit", "Model"],
+    "model.linear": ["LinearModel"],
+    "model.options": ["Option"],
+    "model.parametric": ["ParametricModel"],
+    "stats.distances": ["hj_distance", "hj_plus_distance"],
+}
+
+__all__ = [
+    "Dataset",
+    "EstimationError",
+    "Fit",
+    "InputError",
+    "LinearModel",
+    "Model",
+    "NotApplicable",
+    "Option",
+    "Panel",
+    "ParametricModel",
+    "Sample",
+    "hj_distance",
+    "hj_plus_distance",
+    "hookimpl",
+]
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"sdfbench.{module}"), name)
+    raise AttributeError(f"module 'sdfbench' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

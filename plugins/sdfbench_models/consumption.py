@@ -1,0 +1,51 @@
+"""The consumption CAPM: linear, scaled, and with power utility."""
+
+import math
+from collections.abc import Mapping
+from types import MappingProxyType
+
+import numpy as np
+
+from sdfbench import LinearModel, ParametricModel, Sample
+from sdfbench.arrays import Array
+from sdfbench_models.columns import consumption_option, log_growth, scaling_option
+
+
+class Ccapm(LinearModel):
+    """Linear in log consumption growth."""
+
+    name = "ccapm"
+    citation = "Breeden (1979)"
+    consumption = consumption_option()
+
+    def build_factors(self, data: Sample) -> dict[str, Array]:
+        return {"growth": log_growth(data, self.consumption)}
+
+
+class ScaledCcapm(LinearModel):
+    """Linear in log consumption growth, last period's scaling variable and their product."""
+
+    name = "scaled-ccapm"
+    citation = "Lettau and Ludvigson (2001)"
+    consumption = consumption_option()
+    scaling = scaling_option()
+
+    def build_factors(self, data: Sample) -> dict[str, Array]:
+        growth = log_growth(data, self.consumption)
+        column = self.scaling or data.scaling
+        z = data.column(column, lag=1)
+        return {f"lagged_{column}": z, "growth": growth, f"lagged_{column}_x_growth": z * growth}
+
+
+class Crra(ParametricModel):
+    """Power utility: m = discount x growth^-risk_aversion."""
+
+    name = "crra"
+    citation = "Lucas (1978); Hansen and Singleton (1982)"
+    parameters = MappingProxyType({"discount": (0.0, math.inf), "risk_aversion": (0.0, 150.0)})
+    scale = "discount"
+    consumption = consumption_option()
+
+    def sdf(self, params: Mapping[str, float], data: Sample) -> Array:
+        growth = log_growth(data, self.consumption)
+        return params["discount"] * np.exp(-params["risk_aversion"] * growth)

@@ -1,0 +1,42 @@
+"""Linear models of traded factors, and the constant that any model should beat."""
+
+from sdfbench import LinearModel
+
+
+class Constant(LinearModel):
+    """A constant SDF, which pays no premium for risk: the floor that any model should beat."""
+
+    name = "constant"
+    factors = ()
+
+
+class Capm(LinearModel):
+    """Linear in the market's excess return."""
+
+    name = "capm"
+    citation = "Sharpe (1964); Lintner (1965)"
+    factors = ("mkt_rf",)
+
+
+class FamaFrench3(LinearModel):
+    """Linear in the market, size and value factors."""
+
+    name = "ff3"
+    citation = "Fama and French (1993)"
+    factors = ("mkt_rf", "smb", "hml")
+
+
+class Carhart(LinearModel):
+    """Linear in the market, size, value and momentum factors."""
+
+    name = "carhart"
+    citation = "Carhart (1997)"
+    factors = ("mkt_rf", "smb", "hml", "mom")
+
+
+class FamaFrench5(LinearModel):
+    """Linear in the market, size, value, profitability and investment factors."""
+
+    name = "ff5"
+    citation = "Fama and French (2015)"
+    factors = ("mkt_rf", "smb", "hml", "rmw", "cma")

@@ -1,0 +1,236 @@
+"""What a model sees: one window of a panel, and the payoffs to price in it."""
+
+from __future__ import annotations
+
+import copy
+import hashlib
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from sdfbench.arrays import Array, frozen
+from sdfbench.data.panel import Panel
+from sdfbench.data.periods import PERIODS_PER_YEAR, label
+from sdfbench.data.window import choose_window
+from sdfbench.errors import InputError, NotApplicable, listed, unknown
+from sdfbench.stats.criterion import Criterion
+from sdfbench.stats.payoffs import Whitened, whiten
+
+
+class Sample:
+    """The T periods on which models are fitted and scored.
+
+    A model reads series with `sample[name]`, `column` and `history`. Rows before the window are
+    there for lags; rows after it are not there at all. All arrays are read-only.
+
+    Attributes:
+        periods: The window.
+        returns: The test assets, (T, n): gross returns, or excess returns if `excess`.
+        payoffs, prices: What an SDF must price, both (T, N). These are the returns and ones,
+            except that a conditional sample adds each return times 1 + the standardised lagged
+            scaling variable, and that excess returns cost zero and follow a unit payoff.
+        weights: How often each period counts, (T,). They are ones, except in a bootstrap draw.
+        scaling, instruments: Column names, as in `Panel`.
+        seed: The seed for any random numbers that the model needs.
+    """
+
+    def __init__(
+        self,
+        panel: Panel,
+        assets: str | None = None,
+        start: str | None = None,
+        end: str | None = None,
+        *,
+        conditional: bool = False,
+        seed: int = 0,
+    ) -> None:
+        self.dataset = panel.name
+        self.assets = next(iter(panel.asset_sets)) if assets is None else assets
+        if self.assets not in panel.asset_sets:
+            raise unknown(f"asset set of {panel.name}:", self.assets, panel.asset_sets)
+        self.asset_names = tuple(panel.asset_sets[self.assets])
+        self.frequency = panel.frequency
+        self.periods_per_year = PERIODS_PER_YEAR[self.frequency]
+        self.scaling = panel.scaling
+        self.instruments = tuple(panel.instruments)
+        self.excess = panel.excess
+        self.conditional = conditional
+        self.seed = seed
+        self._first, stop = choose_window(panel, self.asset_names, start, end)
+        self._periods = panel.periods[:stop]
+        self._series = frozen(panel.frame.to_numpy()[:stop].T)
+        self._position = {name: i for i, name in enumerate(panel.frame.columns)}
+        self._read: dict[str, int] = {}
+        self._set_payoffs(stop - self._first)
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def __repr__(self) -> str:
+        window = f"{label(self.periods[0])} to {label(self.periods[-1])}"
+        return f"<Sample of {self.dataset}, {self.assets}, {window}>"
+
+    def __getitem__(self, name: str) -> Array:
+        return self.column(name)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._position
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Make arrays read-only again, which unpickling does not always do."""
+        self.__dict__.update(state)
+        for value in state.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    @property
+    def periods(self) -> pd.PeriodIndex:
+        return self._periods[self._first :]
+
+    def column(self, name: str | None, lag: int = 0) -> Array:
+        """Return a series over the window, (T,), as it stood `lag` periods earlier.
+
+        Raises:
+            NotApplicable: The dataset lacks the column, or one of those values.
+        """
+        return self._rows(name, lag, len(self))
+
+    def history(self, name: str | None, lags: int) -> Array:
+        """Return a series from `lags` periods before the window to its end, (lags + T,)."""
+        return self._rows(name, lags, lags + len(self))
+
+    @property
+    def columns_read(self) -> dict[str, int]:
+        """The deepest lag of each column read so far, here or in a sample derived from this."""
+        return dict(self._read)
+
+    @cached_property
+    def criterion(self) -> Criterion:
+        """The distance on this sample, under its weights, as a batch of one problem."""
+        criterion, usable = Criterion.weighted(self.whitened, self.weights[None], self.excess)
+        if not usable[0]:
+            raise InputError(
+                f"The {np.count_nonzero(self.weights)} periods of positive weight do not span the "
+                f"{len(self.payoff_names)} payoffs. Give more periods a weight."
+            )
+        return criterion
+
+    @cached_property
+    def data_hash(self) -> str:
+        """A digest of every value that a model could read."""
+        names = (label(self._periods[0]), label(self._periods[-1]), *self._position)
+        digest = hashlib.sha256("\0".join(names).encode())
+        digest.update(np.where(np.isnan(self._series), np.nan, self._series).astype("<f8").data)
+        return digest.hexdigest()
+
+    def reweighted(self, weights: ArrayLike) -> Sample:
+        """Return the sample with row weights, which are scaled to a mean of one."""
+        w = np.asarray(weights, dtype=np.float64)
+        if w.shape != (len(self),) or not np.isfinite(w).all() or w.min() < 0 or not w.any():
+            raise InputError(f"weights must be {len(self)} numbers, none negative, not all zero.")
+        other = self._copy()
+        other.weights = frozen(w / w.mean())
+        return other
+
+    def rotated(self, shift: int) -> Sample:
+        """Return a placebo, in which the payoffs move `shift` rows down and the columns stay."""
+        other = self._copy()
+        other.returns, other.payoffs, other.prices = (
+            frozen(np.roll(a, shift, axis=0)) for a in (self.returns, self.payoffs, self.prices)
+        )
+        whitened = self.whitened
+        other.whitened = Whitened(
+            np.roll(whitened.payoffs, shift, axis=0),
+            np.roll(whitened.prices, shift, axis=0),
+            whitened.factor,
+        )
+        return other
+
+    def head(self, n_obs: int, trained_on: int | None = None) -> Sample:
+        """Return the first `n_obs` periods, with unit weights and no trace of the later ones.
+
+        Conditional payoffs are standardised on the first `trained_on` periods (default: all).
+        """
+        if not 0 < n_obs <= len(self):
+            raise InputError(f"n_obs must be from 1 to {len(self)}; it is {n_obs}.")
+        other = self._copy()
+        other.__dict__.pop("data_hash", None)
+        other._periods = self._periods[: self._first + n_obs]
+        other._series = frozen(self._series[:, : self._first + n_obs])
+        other._set_payoffs(trained_on or n_obs)
+        return other
+
+    def for_model(self, seed: int) -> Sample:
+        """Return the sample with a model's own seed and a fresh record of the columns read."""
+        other = self._copy()
+        other.seed, other._read = seed, {}
+        return other
+
+    def _copy(self) -> Sample:
+        other = copy.copy(self)
+        other.__dict__.pop("criterion", None)
+        return other
+
+    def _rows(self, name: str | None, lag: int, count: int) -> Array:
+        if name is None:
+            raise NotApplicable(f"{self.dataset} names no scaling variable.")
+        if lag < 0:
+            raise ValueError(f"A lag of {lag} would read the future of {name}.")
+        if name not in self._position:
+            raise NotApplicable(
+                f"{self.dataset} has no column {name!r}. It has: {listed(self._others())}."
+            )
+        first = self._first - lag
+        if first < 0:
+            raise NotApplicable(
+                f"It needs {name} {lag} period{'s' * (lag > 1)} before the window, and "
+                f"{self.dataset} has {self._first} earlier rows. Start the window later."
+            )
+        values: Array = self._series[self._position[name], first : first + count]
+        finite = np.isfinite(values)
+        if not finite.all():
+            raise NotApplicable(
+                f"It needs {name} from {label(self._periods[first])} to "
+                f"{label(self._periods[first + count - 1])}, and {self.dataset} has no value in "
+                f"{label(self._periods[first + int(finite.argmin())])}."
+            )
+        self._read[name] = max(lag, self._read.get(name, 0))
+        return values
+
+    def _others(self) -> list[str]:
+        """Name the columns, those that are not test assets first."""
+        return sorted(
+            self._position, key=lambda name: (name in self.asset_names, name != name.lower())
+        )
+
+    def _set_payoffs(self, trained_on: int) -> None:
+        columns = [self._position[name] for name in self.asset_names]
+        returns = self._series[columns, self._first :].T
+        self.weights = frozen(np.ones(len(returns)))
+        payoffs, names = returns, list(self.asset_names)
+        prices = np.full(returns.shape, 0.0 if self.excess else 1.0)
+        if self.conditional:
+            scale = self._instrument(trained_on)[:, None]
+            payoffs, prices = (np.hstack([a, a * scale]) for a in (payoffs, prices))
+            names += [f"{name} x {self.scaling}" for name in self.asset_names]
+        if self.excess:
+            payoffs, prices = (np.column_stack([self.weights, a]) for a in (payoffs, prices))
+            names.insert(0, "a constant")
+        self.returns, self.payoffs, self.prices = frozen(returns), frozen(payoffs), frozen(prices)
+        self.payoff_names = tuple(names)
+        self.whitened = whiten(self.payoffs, self.prices, names)
+
+    def _instrument(self, trained_on: int) -> Array:
+        """Return 1 + the standardised lagged scaling variable."""
+        try:
+            z = self.for_model(self.seed).column(self.scaling, lag=1)
+        except NotApplicable as reason:
+            raise InputError(
+                f"A conditional board needs last period's scaling variable. {reason} "
+                "Choose another window, or another column with --scaling."
+            ) from None
+        if np.ptp(z[:trained_on]) == 0:
+            raise InputError(f"The scaling variable {self.scaling} is constant. Choose another.")
+        return np.asarray(1 + (z - z[:trained_on].mean()) / z[:trained_on].std())

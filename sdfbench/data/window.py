@@ -1,0 +1,53 @@
+"""Choose the rows of a panel on which a board is computed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sdfbench.data.panel import Panel
+from sdfbench.data.periods import label, parse_period
+from sdfbench.errors import InputError
+
+
+def choose_window(
+    panel: Panel, assets: Sequence[str], start: str | None, end: str | None
+) -> tuple[int, int]:
+    """Return the window's first row and the row after its last; every asset must fill it."""
+    periods = panel.periods
+    returns = panel.frame[list(assets)].to_numpy()
+    complete = np.flatnonzero(np.isfinite(returns).all(axis=1))
+    if not complete.size:
+        raise InputError(f"No period of {panel.name} has all the assets. Choose fewer of them.")
+    earliest, latest = periods[complete[0]], periods[complete[-1]]
+    ends = []
+    for argument, text, default, nearest in (
+        ("start", start, panel.start, earliest),
+        ("end", end, panel.end, latest),
+    ):
+        text = default if text is None else text
+        period = nearest if text is None else parse_period(text, periods, f"The {argument}")
+        if not earliest <= period <= latest:
+            raise InputError(
+                f"The {argument} {label(period)} is outside the data: {panel.name} has these "
+                f"assets from {label(earliest)} to {label(latest)}. The nearest valid period is "
+                f"{label(min(max(period, earliest), latest))}."
+            )
+        ends.append(period)
+    first, stop = int((periods < ends[0]).sum()), int((periods <= ends[1]).sum())
+    if first >= stop:
+        raise InputError(
+            f"The window from {label(ends[0])} to {label(ends[1])} is empty. "
+            "Give a start that comes before the end."
+        )
+    inside = returns[first:stop]
+    for wrong, fault in (
+        (~np.isfinite(inside), "has no value in {}, inside the window. Fill the hole"),
+        ((inside < 0) & (not panel.excess), "loses more than 100% in {}. Check its units"),
+    ):
+        if wrong.any():
+            row, column = np.argwhere(wrong)[0]
+            raise InputError(
+                f"In {panel.name}, {assets[column]} {fault.format(label(periods[first + row]))}, "
+                "or choose a window without that period."
+            )
+    return first, stop

@@ -1,0 +1,1 @@
+"""Boards, tasks, the cache, workers and result files."""

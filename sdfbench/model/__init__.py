@@ -1,0 +1,1 @@
+"""The contract that models meet, and the base classes that meet it for them."""

@@ -1,0 +1,119 @@
+"""What every model provides: `Model.fit` takes a `Sample` and returns a `Fit`."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from sdfbench.arrays import Array
+from sdfbench.data.sample import Sample
+from sdfbench.errors import unknown
+from sdfbench.exhibits import Exhibit
+from sdfbench.model.options import Option, spell
+from sdfbench.stats.criterion import Criterion
+
+
+@dataclass(frozen=True, kw_only=True)
+class Effort:
+    """How much work `Fit.exhibits` should do.
+
+    Attributes:
+        draws: The number of bootstrap draws that re-estimate the whole model; 0 skips them.
+        jobs: How many threads it may use.
+        progress: Call it now and then with the share done, from 0 to 1. A model that stays
+            silent for too long is taken to hang.
+    """
+
+    draws: int
+    seed: int = 0
+    jobs: int = 1
+    progress: Callable[[float], None] = lambda share: None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Fit:
+    """An estimated model.
+
+    Attributes:
+        sdf: Gives the SDF, (T,), on any sample, with the estimates held fixed. Out-of-sample
+            scores call it on a window that starts with the fitted one and ends later.
+        n_params: How many parameters were chosen to minimise the distance; None if unknown.
+        params: The estimates to report, by name.
+        n_first_stage: How many more were estimated in another way, such as sieve coefficients.
+        warnings: What a reader of the estimates must know, in whole sentences.
+        diagnostics: Further numbers to report, by name.
+        refit: A fast path. Given B pricing problems (bootstrap draws or placebos), it returns
+            the SDFs, (B, T), that minimise their distances with any first stage held fixed, and
+            NaN for one that fails. Without it, `Model.fit` is called once for each problem.
+        exhibits: Gives the model's own tables and charts, for `sdfbench fit`.
+    """
+
+    sdf: Callable[[Sample], Array]
+    n_params: int | None
+    params: Mapping[str, float] = field(default_factory=dict)
+    n_first_stage: int = 0
+    warnings: Sequence[str] = ()
+    diagnostics: Mapping[str, float] = field(default_factory=dict)
+    refit: Callable[[Criterion], Array] | None = None
+    exhibits: Callable[[Effort], Sequence[Exhibit]] | None = None
+
+
+class Model(ABC):
+    """A family of SDFs and the way to estimate it.
+
+    Set `name` and, if there is one, `citation`. The docstring's first line describes the model
+    in listings. Declare options as `Option` attributes, and set them as keyword arguments.
+    """
+
+    name: str
+    citation: str = ""
+
+    def __init__(self, **options: object) -> None:
+        self._set_options(options)
+
+    @abstractmethod
+    def fit(self, sample: Sample) -> Fit:
+        """Estimate the model, counting each period `sample.weights` times.
+
+        Reading a column or lag that the dataset lacks raises `NotApplicable`, as the model
+        itself may. An optimiser that fails should raise `EstimationError`.
+        """
+
+    @classmethod
+    def declared_options(cls) -> dict[str, Option[Any]]:
+        members = inspect.getmembers_static(cls, lambda member: isinstance(member, Option))
+        return dict(members)
+
+    def with_options(self, **options: object) -> Self:
+        """Return a copy with some options changed."""
+        other = copy.copy(self)
+        other._set_options(options)
+        return other
+
+    @property
+    def label(self) -> str:
+        """The name, with any options that differ from their defaults, as users type it."""
+        changed = ",".join(
+            f"{name}={spell(getattr(self, name))}"
+            for name, option in self.declared_options().items()
+            if getattr(self, name) != option.default
+        )
+        return f"{self.name}:{changed}" if changed else self.name
+
+    @property
+    def description(self) -> str:
+        return (type(self).__doc__ or "").strip().partition("\n")[0]
+
+    def __repr__(self) -> str:
+        return f"<model {self.label}>"
+
+    def _set_options(self, options: Mapping[str, object]) -> None:
+        declared = self.declared_options()
+        for name, value in options.items():
+            if name not in declared:
+                raise unknown(f"option of {self.name}:", name, declared)
+            setattr(self, name, declared[name].convert(value, self.name))

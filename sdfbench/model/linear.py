@@ -1,0 +1,90 @@
+"""Models whose SDF is linear in factors."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdfbench.arrays import Array
+from sdfbench.data.sample import Sample
+from sdfbench.errors import EstimationError, NotApplicable, listed
+from sdfbench.model.contract import Fit, Model
+from sdfbench.model.identification import count_free_parameters
+from sdfbench.model.options import Option
+from sdfbench.model.series import finite_series
+from sdfbench.stats.criterion import Criterion
+from sdfbench.stats.linear import UNSEEN, linear_coefficients
+from sdfbench.stats.payoffs import collinear_columns
+
+INTERCEPT = "intercept"
+# An SDF value below this is on the constraint m ≥ 0.
+_BINDING = 1e-8
+
+
+class LinearModel(Model):
+    """m = b0 + b'f, with the coefficients that minimise the distance.
+
+    Name columns in `factors`, or override `build_factors` to compute them.
+    """
+
+    factors: Sequence[str]
+    nonnegative = Option(False, "Require m ≥ 0 in every period.")
+
+    def build_factors(self, data: Sample) -> Mapping[str, ArrayLike]:
+        """Return each factor, (T,), by name."""
+        factors = getattr(self, "factors", None)
+        if factors is None or isinstance(factors, str):
+            raise TypeError(
+                f"{type(self).__name__} must set factors to a list of column names, such as "
+                "['mkt_rf'], or define build_factors(self, data)."
+            )
+        return {name: data[name] for name in factors}
+
+    def fit(self, sample: Sample) -> Fit:
+        names, design = self._design(sample)
+        n_params, warnings = count_free_parameters(len(names), sample, scale_is_free=True)
+        _check_rank(names, design, sample)
+
+        def refit(criterion: Criterion) -> Array:
+            return linear_coefficients(criterion, design, self.nonnegative) @ design.T
+
+        coefficients = linear_coefficients(sample.criterion, design, self.nonnegative)[0]
+        if not np.isfinite(coefficients).all():
+            raise EstimationError("The quadratic programme for m ≥ 0 did not converge.")
+        binding = np.count_nonzero(design @ coefficients < _BINDING) if self.nonnegative else 0
+        if binding:
+            warnings.append(f"The constraint m ≥ 0 binds in {binding} of {len(sample)} periods.")
+        return Fit(
+            sdf=lambda data: self._design(data)[1] @ coefficients,
+            params=dict(zip(names, coefficients.tolist(), strict=True)),
+            n_params=n_params,
+            warnings=warnings,
+            refit=refit,
+        )
+
+    def _design(self, data: Sample) -> tuple[list[str], Array]:
+        factors = self.build_factors(data)
+        if not hasattr(factors, "items"):
+            raise TypeError(
+                "build_factors must return a dict from each factor's name to its values."
+            )
+        if INTERCEPT in factors:
+            raise ValueError(f"The SDF has its own {INTERCEPT}. Remove or rename that factor.")
+        columns = [finite_series(v, data, f"Factor {name}") for name, v in factors.items()]
+        return [INTERCEPT, *map(str, factors)], np.column_stack([np.ones(len(data)), *columns])
+
+
+def _check_rank(names: list[str], design: Array, sample: Sample) -> None:
+    basis, factor = np.linalg.qr(design / np.sqrt(len(design)))
+    dependent = collinear_columns(factor)
+    if dependent:
+        *others, last = (names[i] for i in dependent)
+        others = [name for name in others if name != INTERCEPT]
+        cause = f"a combination of {listed(others)}" if others else "constant"
+        raise NotApplicable(f"Factor {last} is {cause} in this window. Remove it.")
+    seen = sample.criterion.project(basis * np.sqrt(len(design)))[0]
+    if np.linalg.svd(seen, compute_uv=False)[-1] <= UNSEEN:
+        raise NotApplicable(
+            "A combination of the factors is orthogonal to every payoff, so these assets do not "
+            "identify the coefficients."
+        )

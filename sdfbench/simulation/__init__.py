@@ -1,0 +1,1 @@
+"""Economies whose true SDF is known."""

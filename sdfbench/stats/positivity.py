@@ -1,0 +1,124 @@
+"""The distance to the nonnegative SDFs (Hansen and Jagannathan 1997).
+
+HJ+² = max over λ of E[m² - max(m - λ'R, 0)² - 2λ'p]. The objective is concave and piecewise
+quadratic, so Newton's method with an exact line search ends in a few steps.
+"""
+
+import numpy as np
+
+from sdfbench.arrays import Array
+from sdfbench.compiled import compiled
+from sdfbench.stats.payoffs import Whitened
+
+_MOST_STEPS = 500
+# Stop when the nearest SDF's pricing errors are this small, relative to the size of the problem.
+_PRICED = 1e-10
+# Keeps the Hessian invertible when fewer periods than payoffs have a positive SDF.
+_RIDGE = 1e-11
+# A portfolio of price -1 that never loses more than this is an arbitrage: any nonnegative SDF
+# that priced it would have a mean above the reciprocal.
+_ARBITRAGE = 1e-7
+
+
+def squared_plus_distance(whitened: Whitened, weights: Array, sdfs: Array) -> Array:
+    """Return HJ+², (B,), of the (B, T) `sdfs` under the (B, T) row weights.
+
+    The value is infinite where the weighted rows hold an arbitrage, so that no nonnegative SDF
+    prices the payoffs, and NaN where the SDF is not finite or the solver did not converge.
+    """
+    shares = np.ascontiguousarray(weights / weights.shape[1])
+    sdfs = np.array(sdfs, dtype=np.float64, order="C")
+    return _solve_all(whitened.payoffs, shares @ whitened.prices, shares, sdfs)
+
+
+@compiled
+def _solve_all(payoffs: Array, prices: Array, shares: Array, sdfs: Array) -> Array:
+    n_payoffs = payoffs.shape[1]
+    values = np.empty(len(sdfs))
+    for b in range(len(sdfs)):
+        drawn = np.flatnonzero(shares[b])
+        roots = np.empty(len(drawn))
+        sdf = np.empty(len(drawn))
+        rows = np.empty((len(drawn), n_payoffs))
+        for i, t in enumerate(drawn):
+            roots[i] = np.sqrt(shares[b, t])
+            sdf[i] = roots[i] * sdfs[b, t]
+            for n in range(n_payoffs):
+                rows[i, n] = roots[i] * payoffs[t, n]
+        values[b] = _solve(rows, prices[b], sdf, roots)
+    return values
+
+
+@compiled
+def _solve(rows: Array, prices: Array, sdf: Array, roots: Array) -> float:
+    """Solve one problem whose `rows` and `sdf` carry the square roots of the weights."""
+    size = np.sqrt(np.dot(sdf, sdf) + np.dot(prices, prices))
+    if not np.isfinite(size):
+        return np.nan
+    multipliers = np.zeros(len(prices))
+    gap = sdf.copy()  # m - λ'R
+    for _ in range(_MOST_STEPS):
+        nearest = np.maximum(gap, 0.0)
+        errors = np.dot(nearest, rows) - prices
+        if np.sqrt(np.dot(errors, errors)) <= _PRICED * size:
+            return float(np.dot(sdf - nearest, sdf - nearest))
+        active = rows[np.flatnonzero(gap > 0)]
+        step = _solve_ridge(np.dot(active.T, active), errors)
+        multipliers += _step_length(gap, np.dot(rows, step), np.dot(step, prices)) * step
+        move = np.dot(rows, multipliers)
+        gap = sdf - move
+        if _is_arbitrage(move, roots, np.dot(multipliers, prices)):
+            return np.inf
+    return np.nan
+
+
+@compiled
+def _is_arbitrage(payoff: Array, roots: Array, price: float) -> bool:
+    worst = 0.0
+    for t in range(len(payoff)):
+        worst = max(worst, -payoff[t] / roots[t])
+    return price < 0 and worst <= -_ARBITRAGE * price
+
+
+@compiled
+def _solve_ridge(matrix: Array, right: Array) -> Array:
+    """Solve (matrix + ridge) x = right by Cholesky's method, overwriting `matrix`."""
+    size = len(right)
+    x = right.copy()
+    for i in range(size):
+        for j in range(i + 1):
+            total = matrix[i, j]
+            for k in range(j):
+                total -= matrix[i, k] * matrix[j, k]
+            matrix[i, j] = total / matrix[j, j] if j < i else np.sqrt(max(total, 0.0) + _RIDGE)
+        for k in range(i):
+            x[i] -= matrix[i, k] * x[k]
+        x[i] /= matrix[i, i]
+    for i in range(size - 1, -1, -1):
+        x[i] /= matrix[i, i]
+        for k in range(i):
+            x[k] -= matrix[i, k] * x[i]
+    return x
+
+
+@compiled
+def _step_length(gap: Array, move: Array, price: float) -> float:
+    """Find the root s of Σ max(gap - s move, 0) move - price, which falls as s grows."""
+    low, high, length = 0.0, np.inf, 1.0
+    for _ in range(60):
+        slope, curvature, scale = -price, 0.0, abs(price)
+        for t in range(len(gap)):
+            left = gap[t] - length * move[t]
+            if left > 0:
+                slope += left * move[t]
+                curvature += move[t] ** 2
+                scale += abs(left * move[t])
+        if abs(slope) <= 1e-13 * scale or (slope > 0 and curvature == 0):
+            break
+        if slope > 0:
+            low = length
+        else:
+            high = length
+        newton = length + slope / curvature
+        length = newton if low < newton < high else (low + min(high, 4 * length)) / 2
+    return length

@@ -1,0 +1,86 @@
+"""Bootstrap draws of a time series, as row weights."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdfbench.arrays import Array
+from sdfbench.errors import InputError, unknown
+
+Scheme = Literal["circular", "stationary"]
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """A block bootstrap. A draw is a vector that counts how often each period was drawn.
+
+    Attributes:
+        scheme: "circular" for blocks of fixed length (Politis and Romano 1992), "stationary" for
+            geometric lengths (Politis and Romano 1994).
+        block_length: The (mean) length; the default is ceil(T^(1/5)).
+    """
+
+    draws: int
+    seed: int
+    scheme: Scheme = "circular"
+    block_length: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.scheme not in get_args(Scheme):
+            raise unknown("bootstrap", self.scheme, get_args(Scheme))
+        if self.draws < 0:
+            raise InputError(f"The number of draws must be 0 or more; it is {self.draws}.")
+        if self.block_length is not None and self.block_length < 1:
+            raise InputError(f"The block length must be 1 or more; it is {self.block_length}.")
+
+    def length(self, n_obs: int) -> int:
+        """Return the block length for a sample of `n_obs` periods."""
+        if self.block_length is None:
+            return math.ceil(round(n_obs**0.2, 12))
+        if self.block_length > n_obs // 2:
+            raise InputError(
+                f"Blocks of {self.block_length} periods are too long for a sample of {n_obs}: "
+                f"the draws would hardly differ. Use at most {n_obs // 2}."
+            )
+        return self.block_length
+
+    def weights(self, n_obs: int) -> Array:
+        """Return all the draws, (B, T)."""
+        return next(self.batches(n_obs, max(self.draws, 1)), np.empty((0, n_obs)))
+
+    def batches(self, n_obs: int, size: int) -> Iterator[Array]:
+        """Yield the draws, `size` at a time. The size does not change them."""
+        rng = np.random.default_rng(self.seed)
+        rows_of = _circular_rows if self.scheme == "circular" else _stationary_rows
+        for done in range(0, self.draws, size):
+            yield count_rows(rows_of(rng, min(size, self.draws - done), n_obs, self.length(n_obs)))
+
+
+def count_rows(rows: NDArray[np.int64]) -> Array:
+    """Turn (B, T) row numbers into (B, T) weights."""
+    n_draws, n_obs = rows.shape
+    cells = rows + n_obs * np.arange(n_draws)[:, None]
+    return np.bincount(cells.ravel(), minlength=rows.size).reshape(rows.shape).astype(np.float64)
+
+
+def _circular_rows(
+    rng: np.random.Generator, n_draws: int, n_obs: int, length: int
+) -> NDArray[np.int64]:
+    starts = (rng.random((n_draws, math.ceil(n_obs / length))) * n_obs).astype(np.int64)
+    rows = (starts[:, :, None] + np.arange(length)).reshape(n_draws, -1)[:, :n_obs]
+    return rows % n_obs
+
+
+def _stationary_rows(
+    rng: np.random.Generator, n_draws: int, n_obs: int, length: int
+) -> NDArray[np.int64]:
+    uniforms = rng.random((n_draws, 2, n_obs))
+    starts = (uniforms[:, 0] * n_obs).astype(np.int64)
+    position = np.arange(n_obs)
+    opened = np.maximum.accumulate(np.where(uniforms[:, 1] < 1 / length, position, 0), axis=1)
+    rows: NDArray[np.int64] = np.take_along_axis(starts, opened, axis=1) + position - opened
+    return rows % n_obs
