@@ -1,0 +1,25 @@
+"""The one reader of dated tables, for users' files and publishers' alike.
+
+A file becomes grids of cells (`files`), a grid holds blocks of dated rows (`blocks`), and one
+block becomes a `DataTable` (`table`) once its dates and numbers are read (`dates`, `numbers`).
+"""
+
+from sdfbench.data.tables.dates import DateOrder, Dates, parse_dates
+from sdfbench.data.tables.files import read_grids
+from sdfbench.data.tables.grid import Cell, Grid, cell_text
+from sdfbench.data.tables.numbers import DecimalMark
+from sdfbench.data.tables.table import DataTable, read_frame, read_table
+
+__all__ = [
+    "Cell",
+    "DataTable",
+    "DateOrder",
+    "Dates",
+    "DecimalMark",
+    "Grid",
+    "cell_text",
+    "parse_dates",
+    "read_frame",
+    "read_grids",
+    "read_table",
+]
