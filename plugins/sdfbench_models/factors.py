@@ -16,6 +16,7 @@ class Capm(LinearModel):
     name = "capm"
     citation = "Sharpe (1964); Lintner (1965)"
     factors = ("mkt_rf",)
+    traded = True
 
 
 class FamaFrench3(LinearModel):
@@ -24,6 +25,7 @@ class FamaFrench3(LinearModel):
     name = "ff3"
     citation = "Fama and French (1993)"
     factors = ("mkt_rf", "smb", "hml")
+    traded = True
 
 
 class Carhart(LinearModel):
@@ -32,6 +34,7 @@ class Carhart(LinearModel):
     name = "carhart"
     citation = "Carhart (1997)"
     factors = ("mkt_rf", "smb", "hml", "mom")
+    traded = True
 
 
 class FamaFrench5(LinearModel):
@@ -40,3 +43,4 @@ class FamaFrench5(LinearModel):
     name = "ff5"
     citation = "Fama and French (2015)"
     factors = ("mkt_rf", "smb", "hml", "rmw", "cma")
+    traded = True

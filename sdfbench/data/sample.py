@@ -78,13 +78,6 @@ class Sample:
     def __contains__(self, name: str) -> bool:
         return name in self._position
 
-    def __setstate__(self, state: dict[str, object]) -> None:
-        """Make arrays read-only again, which unpickling does not always do."""
-        self.__dict__.update(state)
-        for value in state.values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
-
     @property
     def periods(self) -> pd.PeriodIndex:
         return self._periods[self._first :]

@@ -15,6 +15,7 @@ from sdfbench.errors import unknown
 from sdfbench.exhibits import Exhibit
 from sdfbench.model.options import Option, spell
 from sdfbench.stats.criterion import Criterion
+from sdfbench.stats.influence import Derivatives
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +50,8 @@ class Fit:
         refit: A fast path. Given B pricing problems (bootstrap draws or placebos), it returns
             the SDFs, (B, T), that minimise their distances with any first stage held fixed, and
             NaN for one that fails. Without it, `Model.fit` is called once for each problem.
+        derivatives: Gives the SDF's derivatives in the parameters that minimise the distance,
+            for analytic standard errors. Without it, inference works from refits.
         exhibits: Gives the model's own tables and charts, for `sdfbench fit`.
     """
 
@@ -59,6 +62,7 @@ class Fit:
     warnings: Sequence[str] = ()
     diagnostics: Mapping[str, float] = field(default_factory=dict)
     refit: Callable[[Criterion], Array] | None = None
+    derivatives: Callable[[], Derivatives] | None = None
     exhibits: Callable[[Effort], Sequence[Exhibit]] | None = None
 
 

@@ -13,6 +13,7 @@ from sdfbench.model.identification import count_free_parameters
 from sdfbench.model.options import Option
 from sdfbench.model.series import finite_series
 from sdfbench.stats.criterion import Criterion
+from sdfbench.stats.influence import Derivatives
 from sdfbench.stats.linear import UNSEEN, linear_coefficients
 from sdfbench.stats.payoffs import collinear_columns
 
@@ -24,10 +25,12 @@ _BINDING = 1e-8
 class LinearModel(Model):
     """m = b0 + b'f, with the coefficients that minimise the distance.
 
-    Name columns in `factors`, or override `build_factors` to compute them.
+    Name columns in `factors`, or override `build_factors` to compute them. Set `traded` if
+    every factor is an excess return, which adds the GRS test to `sdfbench fit`.
     """
 
     factors: Sequence[str]
+    traded: bool = False
     nonnegative = Option(False, "Require m ≥ 0 in every period.")
 
     def build_factors(self, data: Sample) -> Mapping[str, ArrayLike]:
@@ -60,6 +63,7 @@ class LinearModel(Model):
             n_params=n_params,
             warnings=warnings,
             refit=refit,
+            derivatives=None if binding else lambda: Derivatives(names, design),
         )
 
     def _design(self, data: Sample) -> tuple[list[str], Array]:

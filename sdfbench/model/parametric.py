@@ -13,6 +13,7 @@ from sdfbench.errors import EstimationError
 from sdfbench.model.contract import Fit, Model
 from sdfbench.model.identification import count_free_parameters
 from sdfbench.model.series import one_per_period
+from sdfbench.stats.influence import Derivatives, differentiate
 from sdfbench.stats.search import Family
 
 Bounds = Mapping[str, tuple[float, float]]
@@ -72,8 +73,19 @@ def fit_parametric(
 
     if scale and not np.allclose(fitted(sample), best.sdfs[0], rtol=1e-8, atol=1e-12):
         raise EstimationError(
-            f"The SDF is not proportional to {scale}, so that cannot be its scale. Set scale = None."
+            f"The SDF is not proportional to {scale}, its declared scale. Set scale = None."
         )
+
+    def derivatives() -> Derivatives:
+        free = [name for name in params if not bound_reached(params[name], parameters[name])]
+
+        def at(point: Array) -> Array:
+            moved = params | dict(zip(free, point.tolist(), strict=True))
+            return one_per_period(sdf(moved, sample), sample, "The SDF")
+
+        limits = np.array([parameters[name] for name in free]).reshape(-1, 2)
+        return differentiate(at, {name: params[name] for name in free}, limits)
+
     chosen = {k: v for k, v in params.items() if not (sample.excess and k == scale)}
     return Fit(
         sdf=fitted,
@@ -81,6 +93,7 @@ def fit_parametric(
         n_params=n_params,
         warnings=[*warnings, *estimate_warnings(chosen, parameters)],
         refit=lambda criterion: family.minimise(criterion, best.point[0]).sdfs,
+        derivatives=derivatives,
     )
 
 

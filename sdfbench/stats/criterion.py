@@ -37,6 +37,7 @@ class Criterion:
     unit_mean: bool
     _weighted_payoffs: Array  # (B, N, T)
     _root_inverse: Array  # L⁻¹, (B, N, N)
+    _factor: Array  # U, (N, N), which undoes the whitening
 
     @classmethod
     def weighted(
@@ -55,7 +56,7 @@ class Criterion:
             weighted, moments = weighted[usable], moments[usable]
         root_inverse = np.linalg.inv(np.linalg.cholesky(moments))
         target = np.einsum("bij,bj->bi", root_inverse, shares @ whitened.prices)
-        return cls(weights, target, unit_mean, weighted, root_inverse), usable
+        return cls(weights, target, unit_mean, weighted, root_inverse, whitened.factor), usable
 
     @classmethod
     def rotated(
@@ -70,6 +71,7 @@ class Criterion:
             unit_mean,
             np.ascontiguousarray((whitened.payoffs / n_obs)[rows].transpose(0, 2, 1)),
             np.broadcast_to(np.eye(n_payoffs), (len(shifts), n_payoffs, n_payoffs)),
+            whitened.factor,
         )
 
     def __len__(self) -> int:
@@ -92,6 +94,11 @@ class Criterion:
     def project_own(self, sdfs: Array) -> Array:
         """Return A m, (B, N, 1), where row b of the (B, T) `sdfs` belongs to problem b."""
         return self._root_inverse @ (self._weighted_payoffs @ sdfs[:, :, None])
+
+    def raw_errors(self, paths: Array) -> Array:
+        """Return E_w[x R - p], (B, N, K), on the payoffs as given, for (T, K) `paths`."""
+        prices = np.linalg.solve(self._root_inverse, self.target[:, :, None])
+        return np.asarray(self._factor.T @ (_times(self._weighted_payoffs, paths) - prices))
 
     def rescale(
         self, projected: Array, bounds: tuple[float, float] | None = None
