@@ -8,7 +8,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from sdfbench.api.fit import fit
+    from sdfbench.api.full_data import build_datasets, fetch_datasets
+    from sdfbench.api.leaderboard import Leaderboard, load_results
+    from sdfbench.api.listings import describe_dataset, list_datasets, list_models, load_dataset
+    from sdfbench.api.run import run
+    from sdfbench.api.score import score
     from sdfbench.data.dataset import Dataset
+    from sdfbench.data.frames import from_frame
     from sdfbench.data.panel import Panel
     from sdfbench.data.sample import Sample
     from sdfbench.errors import EstimationError, InputError, NotApplicable
@@ -20,6 +27,13 @@ if TYPE_CHECKING:
     from sdfbench.stats.distances import hj_distance, hj_plus_distance
 
 _HOMES = {
+    "api.fit": ["fit"],
+    "api.leaderboard": ["Leaderboard", "load_results"],
+    "api.listings": ["describe_dataset", "list_datasets", "list_models", "load_dataset"],
+    "api.run": ["run"],
+    "api.score": ["score"],
+    "api.full_data": ["build_datasets", "fetch_datasets"],
+    "data.frames": ["from_frame"],
     "data.dataset": ["Dataset"],
     "data.panel": ["Panel"],
     "data.sample": ["Sample"],
@@ -37,6 +51,7 @@ __all__ = [
     "EstimationError",
     "Fit",
     "InputError",
+    "Leaderboard",
     "LinearModel",
     "Model",
     "NotApplicable",
@@ -44,9 +59,20 @@ __all__ = [
     "Panel",
     "ParametricModel",
     "Sample",
+    "build_datasets",
+    "describe_dataset",
+    "fetch_datasets",
+    "fit",
+    "from_frame",
     "hj_distance",
     "hj_plus_distance",
     "hookimpl",
+    "list_datasets",
+    "list_models",
+    "load_dataset",
+    "load_results",
+    "run",
+    "score",
 ]
 
 

@@ -14,7 +14,7 @@ from sdfbench.arrays import Array, frozen
 from sdfbench.data.panel import Panel
 from sdfbench.data.periods import PERIODS_PER_YEAR, label
 from sdfbench.data.window import choose_window
-from sdfbench.errors import InputError, NotApplicable, listed, unknown
+from sdfbench.errors import InputError, NotApplicable, did_you_mean, unknown
 from sdfbench.stats.criterion import Criterion
 from sdfbench.stats.payoffs import Whitened, whiten
 
@@ -172,9 +172,8 @@ class Sample:
         if lag < 0:
             raise ValueError(f"A lag of {lag} would read the future of {name}.")
         if name not in self._position:
-            raise NotApplicable(
-                f"{self.dataset} has no column {name!r}. It has: {listed(self._others())}."
-            )
+            hint = did_you_mean(str(name), self._position, similarity=0.75)
+            raise NotApplicable(f"{self.dataset} has no column {name!r}.{hint}")
         first = self._first - lag
         if first < 0:
             raise NotApplicable(
@@ -191,12 +190,6 @@ class Sample:
             )
         self._read[name] = max(lag, self._read.get(name, 0))
         return values
-
-    def _others(self) -> list[str]:
-        """Name the columns, those that are not test assets first."""
-        return sorted(
-            self._position, key=lambda name: (name in self.asset_names, name != name.lower())
-        )
 
     def _set_payoffs(self, trained_on: int) -> None:
         columns = [self._position[name] for name in self.asset_names]

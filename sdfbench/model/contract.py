@@ -76,7 +76,7 @@ class Model(ABC):
     name: str
     citation: str = ""
 
-    def __init__(self, **options: object) -> None:
+    def __init__(self, /, **options: object) -> None:
         self._set_options(options)
 
     @abstractmethod
@@ -92,7 +92,7 @@ class Model(ABC):
         members = inspect.getmembers_static(cls, lambda member: isinstance(member, Option))
         return dict(members)
 
-    def with_options(self, **options: object) -> Self:
+    def with_options(self, /, **options: object) -> Self:
         """Return a copy with some options changed."""
         other = copy.copy(self)
         other._set_options(options)

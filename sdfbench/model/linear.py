@@ -15,7 +15,7 @@ from sdfbench.model.series import finite_series
 from sdfbench.stats.criterion import Criterion
 from sdfbench.stats.influence import Derivatives
 from sdfbench.stats.linear import UNSEEN, linear_coefficients
-from sdfbench.stats.payoffs import collinear_columns
+from sdfbench.stats.payoffs import collinear_columns, triangular_factor
 
 INTERCEPT = "intercept"
 # An SDF value below this is on the constraint m ≥ 0.
@@ -44,9 +44,10 @@ class LinearModel(Model):
         return {name: data[name] for name in factors}
 
     def fit(self, sample: Sample) -> Fit:
-        names, design = self._design(sample)
+        names, design = self.design(sample)
         n_params, warnings = count_free_parameters(len(names), sample, scale_is_free=True)
-        _check_rank(names, design, sample)
+        check_factors(names, design)
+        _check_identified(design, sample)
 
         def refit(criterion: Criterion) -> Array:
             return linear_coefficients(criterion, design, self.nonnegative) @ design.T
@@ -58,7 +59,7 @@ class LinearModel(Model):
         if binding:
             warnings.append(f"The constraint m ≥ 0 binds in {binding} of {len(sample)} periods.")
         return Fit(
-            sdf=lambda data: self._design(data)[1] @ coefficients,
+            sdf=lambda data: self.design(data)[1] @ coefficients,
             params=dict(zip(names, coefficients.tolist(), strict=True)),
             n_params=n_params,
             warnings=warnings,
@@ -66,7 +67,8 @@ class LinearModel(Model):
             derivatives=None if binding else lambda: Derivatives(names, design),
         )
 
-    def _design(self, data: Sample) -> tuple[list[str], Array]:
+    def design(self, data: Sample) -> tuple[list[str], Array]:
+        """Return the coefficients' names and the regressors, (T, k), a constant first."""
         factors = self.build_factors(data)
         if not hasattr(factors, "items"):
             raise TypeError(
@@ -78,15 +80,20 @@ class LinearModel(Model):
         return [INTERCEPT, *map(str, factors)], np.column_stack([np.ones(len(data)), *columns])
 
 
-def _check_rank(names: list[str], design: Array, sample: Sample) -> None:
-    basis, factor = np.linalg.qr(design / np.sqrt(len(design)))
-    dependent = collinear_columns(factor)
+def check_factors(names: list[str], design: Array) -> None:
+    """Raise `NotApplicable` if a factor is constant, or a combination of the others."""
+    if len(names) > len(design):
+        raise NotApplicable(f"It has {len(names) - 1} factors and only {len(design)} periods.")
+    dependent = collinear_columns(triangular_factor(design))
     if dependent:
         *others, last = (names[i] for i in dependent)
         others = [name for name in others if name != INTERCEPT]
         cause = f"a combination of {listed(others)}" if others else "constant"
         raise NotApplicable(f"Factor {last} is {cause} in this window. Remove it.")
-    seen = sample.criterion.project(basis * np.sqrt(len(design)))[0]
+
+
+def _check_identified(design: Array, sample: Sample) -> None:
+    seen = sample.criterion.project(np.linalg.qr(design)[0] * np.sqrt(len(design)))[0]
     if np.linalg.svd(seen, compute_uv=False)[-1] <= UNSEEN:
         raise NotApplicable(
             "A combination of the factors is orthogonal to every payoff, so these assets do not "

@@ -6,6 +6,7 @@ import numpy as np
 
 from sdfbench.arrays import Array
 from sdfbench.errors import InputError, NotApplicable
+from sdfbench.stats.distances import squared_plus_distance
 from sdfbench.stats.payoffs import whiten
 
 
@@ -44,8 +45,6 @@ class VolatilityBound:
 
     def positive(self, means: Array) -> Array:
         """Return the bound for nonnegative SDFs; it is infinite where there is none."""
-        from sdfbench.stats.positivity import squared_plus_distance
-
         shape = self._whitened.payoffs.shape
         ones, zeros = np.ones((1, shape[0])), np.zeros((1, shape[0]))
         second_moments = [

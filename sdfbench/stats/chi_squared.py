@@ -1,10 +1,10 @@
 """Tail probabilities of weighted sums of χ²(1) variables."""
 
 import math
+from typing import Any, Literal
 
 import numpy as np
-
-from sdfbench.arrays import Array
+from numpy.typing import NDArray
 
 # Weights below this share of the largest are rounding error.
 _NEGLIGIBLE = 1e-10
@@ -13,7 +13,7 @@ _ACCURACY = 1e-9
 _RADIANS = 200
 
 
-def weighted_chi2_tail(value: float, weights: Array) -> float:
+def weighted_chi2_tail(value: float, weights: NDArray[np.floating[Any]]) -> float:
     """Return P(Σ w_i χ²_i ≥ value), to about 1e-8, for nonnegative weights that are not all zero.
 
     This is Imhof's (1961) formula, 1/2 + ∫ sin(θ(u) - value u / 2) / (π u ρ(u)) du over u > 0,
@@ -33,19 +33,20 @@ def weighted_chi2_tail(value: float, weights: Array) -> float:
     split = _RADIANS / frequency
     decades = [10.0**power for power in range(-2, 22) if 10.0**power < split]
     near = quad(integrand, 0, split, (0, frequency), points=decades, limit=500, epsabs=_ACCURACY)
-    # In units of `split`: sin(θ - a) = sin θ cos a - cos θ sin a.
-    cosine, sine = (
-        quad(
-            lambda v, shift=shift: split * integrand(split * v, shift, 0),
+
+    def far(shift: float, weight: Literal["cos", "sin"]) -> float:
+        """Integrate beyond `split`, in units of it, against a pure wave."""
+        return quad(
+            lambda v: split * integrand(split * v, shift, 0),
             1,
             np.inf,
             weight=weight,
             wvar=_RADIANS,
             epsabs=_ACCURACY,
         )[0]
-        for weight, shift in (("cos", 0), ("sin", math.pi / 2))
-    )
-    return float(np.clip(0.5 + near[0] + cosine - sine, 0, 1))
+
+    # sin(θ - a) = sin θ cos a - cos θ sin a.
+    return float(np.clip(0.5 + near[0] + far(0, "cos") - far(math.pi / 2, "sin"), 0, 1))
 
 
 def chi2_tail(value: float, degrees: int) -> float:

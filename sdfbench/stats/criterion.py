@@ -127,7 +127,7 @@ class Criterion:
     def squared_distance(self, sdfs: Array) -> Array:
         """Return HJ², (B,), of the (B, T) `sdfs`."""
         _, errors = self.rescale(self.project_own(sdfs))
-        return np.einsum("bnk,bnk->b", errors, errors)
+        return np.asarray((errors**2).sum(axis=(1, 2)))
 
 
 def _times(stack: Array, matrix: Array) -> Array:

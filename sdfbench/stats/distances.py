@@ -1,4 +1,4 @@
-"""Hansen-Jagannathan distances of one SDF series."""
+"""Hansen-Jagannathan distances."""
 
 import math
 
@@ -31,13 +31,24 @@ def hj_plus_distance(sdf: ArrayLike, payoffs: ArrayLike, prices: ArrayLike | Non
     The arguments are those of `hj_distance`. The result is infinite if the sample holds an
     arbitrage, since no such SDF then exists.
     """
-    from sdfbench.stats.positivity import squared_plus_distance
-
     m, whitened = _prepare(sdf, payoffs, prices)
     squared = squared_plus_distance(whitened, np.ones((1, len(m))), m[None])[0]
     if math.isnan(squared):
         raise EstimationError("The search for the nearest nonnegative SDF did not converge.")
     return math.sqrt(squared)
+
+
+def squared_plus_distance(whitened: Whitened, weights: Array, sdfs: Array) -> Array:
+    """Return HJ+², (B,), of the (B, T) `sdfs` under the (B, T) row weights.
+
+    The value is infinite where the weighted rows hold an arbitrage, so that no nonnegative SDF
+    prices the payoffs, and NaN where the SDF is not finite or the solver did not converge.
+    """
+    from sdfbench.stats.positivity import solve_all
+
+    shares = np.ascontiguousarray(weights / weights.shape[1])
+    sdfs = np.array(sdfs, dtype=np.float64, order="C")
+    return solve_all(whitened.payoffs, shares @ whitened.prices, shares, sdfs)
 
 
 def aic_distance(hj: float, n_params: int, n_obs: int) -> float:

@@ -8,7 +8,7 @@ from sdfbench.arrays import Array
 from sdfbench.errors import NotApplicable
 from sdfbench.stats.chi_squared import chi2_tail
 from sdfbench.stats.influence import span
-from sdfbench.stats.payoffs import collinear_columns
+from sdfbench.stats.payoffs import collinear_columns, triangular_factor
 from sdfbench.stats.variance import long_run_variance
 
 
@@ -48,7 +48,7 @@ def gls_r_squared(returns: Array, factors: Array) -> float:
     root = _covariance_root(returns, "A portfolio of the assets has no risk.")
     covariances = returns.T @ (factors - factors.mean(axis=0)) / len(returns)
     columns = np.column_stack([returns.mean(axis=0), np.ones(returns.shape[1]), covariances])
-    whitened = np.linalg.solve(root.T, columns)
+    whitened = np.asarray(np.linalg.solve(root.T, columns), dtype=np.float64)
     means = whitened[:, 0]
     left, base = (
         means - x @ (x.T @ means) for x in (span(whitened[:, 1:]), span(whitened[:, 1:2]))
@@ -78,7 +78,7 @@ def rank_test(payoffs: Array, design: Array) -> tuple[TestResult, int]:
 
 def _covariance_root(series: Array, if_singular: str) -> Array:
     """Return the triangular U for which U'U is the covariance, dividing by T."""
-    factor = np.linalg.qr(np.column_stack([np.ones(len(series)), series]), mode="r")
+    factor = triangular_factor(np.column_stack([np.ones(len(series)), series]))
     if collinear_columns(factor, 1e-7):
         raise NotApplicable(if_singular)
     return np.asarray(factor[1:, 1:] / np.sqrt(len(series)))

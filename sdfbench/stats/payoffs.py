@@ -50,6 +50,11 @@ def whiten(payoffs: Array, prices: Array, names: Sequence[str] | None = None) ->
     )
 
 
+def triangular_factor(matrix: Array) -> Array:
+    """Return R of the matrix's QR decomposition."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
+
+
 def collinear_columns(factor: Array, tolerance: float = _COLLINEAR) -> list[int]:
     """From a matrix's QR factor, find the first column that the earlier ones span.
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from sdfbench.arrays import Array
 from sdfbench.compiled import compiled
-from sdfbench.stats.payoffs import Whitened
 
 _MOST_STEPS = 500
 # Stop when the nearest SDF's pricing errors are this small, relative to the size of the problem.
@@ -20,19 +19,9 @@ _RIDGE = 1e-11
 _ARBITRAGE = 1e-7
 
 
-def squared_plus_distance(whitened: Whitened, weights: Array, sdfs: Array) -> Array:
-    """Return HJ+², (B,), of the (B, T) `sdfs` under the (B, T) row weights.
-
-    The value is infinite where the weighted rows hold an arbitrage, so that no nonnegative SDF
-    prices the payoffs, and NaN where the SDF is not finite or the solver did not converge.
-    """
-    shares = np.ascontiguousarray(weights / weights.shape[1])
-    sdfs = np.array(sdfs, dtype=np.float64, order="C")
-    return _solve_all(whitened.payoffs, shares @ whitened.prices, shares, sdfs)
-
-
 @compiled
-def _solve_all(payoffs: Array, prices: Array, shares: Array, sdfs: Array) -> Array:
+def solve_all(payoffs: Array, prices: Array, shares: Array, sdfs: Array) -> Array:
+    """Return HJ+², (B,), given (T, N) payoffs, (B, N) mean prices and (B, T) shares and SDFs."""
     n_payoffs = payoffs.shape[1]
     values = np.empty(len(sdfs))
     for b in range(len(sdfs)):

@@ -54,4 +54,4 @@ def reality_checks(losses: Array, draws: Array, n_obs: int) -> RealityChecks:
 
 def p_value(draws: Array, statistic: float) -> float:
     """Return (1 + the draws at or above the statistic) / (1 + B), which is never zero."""
-    return (1 + np.count_nonzero(draws >= statistic)) / (1 + len(draws))
+    return (1 + int(np.count_nonzero(draws >= statistic))) / (1 + len(draws))

@@ -40,7 +40,7 @@ class Bootstrap:
     def length(self, n_obs: int) -> int:
         """Return the block length for a sample of `n_obs` periods."""
         if self.block_length is None:
-            return math.ceil(round(n_obs**0.2, 12))
+            return math.ceil(round(math.pow(n_obs, 0.2), 12))
         if self.block_length > n_obs // 2:
             raise InputError(
                 f"Blocks of {self.block_length} periods are too long for a sample of {n_obs}: "

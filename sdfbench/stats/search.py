@@ -150,8 +150,9 @@ def _unit_grid(n_parameters: int) -> Array:
     if n_parameters == 0:
         return np.empty((1, 0))
     if n_parameters == 1:
-        return np.sort([*np.linspace(0, 1, _LINE_POINTS), _EDGE, 1 - _EDGE])[:, None]
+        return np.sort(np.append(np.linspace(0, 1, _LINE_POINTS), [_EDGE, 1 - _EDGE]))[:, None]
     from scipy.stats import qmc
 
     power = int(np.ceil(np.log2(_SOBOL_POINTS_PER_PARAMETER * n_parameters)))
-    return qmc.Sobol(n_parameters, scramble=False).random_base2(power) + 0.5 / 2**power
+    points: Array = qmc.Sobol(n_parameters, scramble=False).random_base2(power)
+    return points + 0.5 ** (power + 1)

@@ -1,0 +1,106 @@
+"""Examine one model in depth."""
+
+from functools import partial
+
+import pandas as pd
+
+from sdfbench.api.progress import progress_bar
+from sdfbench.api.provenance import command_line, provenance
+from sdfbench.api.report import Report
+from sdfbench.api.selection import DEFAULT_DATASET, select
+from sdfbench.engine.catalogue import Catalogue, DatasetSpec, ModelSpec
+from sdfbench.engine.detail import Detail, examine, failed_detail
+from sdfbench.engine.results import SCHEMA, Provenance, Row
+from sdfbench.engine.runner import checked_identity
+from sdfbench.engine.settings import Settings
+from sdfbench.engine.workers import DEFAULT_TIMEOUT, Crash, Job, Workers
+from sdfbench.errors import InputError, listed
+from sdfbench.report import fits
+from sdfbench.report.document import Block
+from sdfbench.stats.resampling import Scheme
+
+
+class FitReport(Report):
+    """One model's estimates, errors, tests and figures. `row` is its row on a board."""
+
+    _kind = "fit"
+
+    def __init__(self, detail: Detail, origin: Provenance) -> None:
+        self._detail, self._provenance = detail, origin
+
+    @property
+    def row(self) -> Row:
+        return self._detail.board.rows[0]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self._detail.board.warnings, *self.row.warnings]
+
+    @property
+    def notes(self) -> list[str]:
+        return self._detail.board.notes
+
+    @property
+    def failed(self) -> bool:
+        return self.row.status == "failed"
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the estimates, with their standard errors and 95% intervals."""
+        return pd.DataFrame(
+            [
+                [p.name, p.estimate, p.standard_error, *(p.interval or (None, None))]
+                for p in self._detail.parameters
+            ],
+            columns=["parameter", "estimate", "standard_error", "low", "high"],
+        )
+
+    def _content(self) -> dict[str, object]:
+        """Extend the result format, so that scripts find the row where they do after `run`."""
+        extra = dict(vars(self._detail))
+        boards = [extra.pop("board")]
+        return {"schema": SCHEMA, "provenance": self._provenance, "boards": boards, **extra}
+
+    def _document(self) -> list[Block]:
+        return fits.document(self._detail)
+
+
+def fit(
+    model: ModelSpec,
+    dataset: DatasetSpec = DEFAULT_DATASET,
+    *,
+    assets: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    conditional: bool = False,
+    scaling: str | None = None,
+    draws: int = 100,
+    seed: int = 0,
+    bootstrap: Scheme = "circular",
+    block_length: int | None = None,
+    jobs: int | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> FitReport:
+    """Estimate one model, with standard errors, diagnostics and figures.
+
+    The arguments are those of `run`. Here a draw re-estimates the whole model, first stage
+    included, so there are fewer by default.
+    """
+    data = {"dataset": dataset, "assets": assets, "start": start, "end": end}
+    settings = Settings(draws=draws, seed=seed, bootstrap=bootstrap, block_length=block_length)
+    with Workers(jobs, timeout) as workers:
+        catalogue = Catalogue(workers)
+        selection = select(catalogue, dataset, assets, start, end, conditional, scaling)
+        checked_identity(selection, settings)
+        entrant, *others = catalogue.entrants([model])
+        if others:
+            names = listed(e.label for e in (entrant, *others))
+            raise InputError(f"fit takes one model, and {model} gives several: {names}.")
+        job = Job(partial(examine, entrant, selection, settings, workers.size))
+        with progress_bar(entrant.label) as progress:
+            detail = workers.run_one(job, progress)
+    if isinstance(detail, Crash):
+        detail = failed_detail(entrant, selection, settings, detail.message)
+    arguments = {**data, "conditional": conditional, "scaling": scaling, **vars(settings)}
+    del arguments["full_refit"]
+    detail.board.command = command_line(fit, arguments, model)
+    return FitReport(detail, provenance(detail.board.command, seed, draws))

@@ -1,0 +1,47 @@
+"""Record how to reproduce a result."""
+
+import inspect
+import platform
+import shlex
+from collections.abc import Callable, Mapping
+from importlib.metadata import version
+from pathlib import Path
+
+from sdfbench.engine.results import Provenance
+from sdfbench.model.contract import Model
+
+_LIBRARIES = ("sdfbench", "numpy", "scipy", "pandas", "numba")
+# These change how fast a result comes, never what it is.
+_WITHOUT_EFFECT = ("jobs", "cache", "timeout", "scheduler")
+# A list is given on the command line by repeating a flag in the singular.
+_FLAGS = {"models": "model", "sdfs": "sdf", "predictors": "predictor"}
+
+
+def provenance(command: str, seed: int, draws: int) -> Provenance:
+    versions = {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
+    return Provenance(versions=versions, seed=seed, draws=draws, command=command)
+
+
+def command_line(
+    function: Callable[..., object], arguments: Mapping[str, object], *positional: object
+) -> str:
+    """Write a call of a public function as the command that does the same, without defaults."""
+    defaults = {name: p.default for name, p in inspect.signature(function).parameters.items()}
+    words = ["sdfbench", function.__name__, *map(_word, positional)]
+    for name, value in arguments.items():
+        simple = isinstance(value, str | int | float | None)
+        if name in _WITHOUT_EFFECT or value is None or (simple and value == defaults.get(name)):
+            continue
+        flag = f"--{_FLAGS.get(name, name).replace('_', '-')}"
+        for item in value if isinstance(value, list | tuple) else [value]:
+            words += [flag] if item is True else [flag, _word(item)]
+    return shlex.join(words)
+
+
+def _word(value: object) -> str:
+    if isinstance(value, str | Path | int | float):
+        return str(value)
+    if isinstance(value, Model):
+        return value.label
+    # An object that exists only in Python has no spelling on the command line.
+    return f"<{getattr(value, '__name__', type(value).__name__)}>"

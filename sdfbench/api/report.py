@@ -1,0 +1,94 @@
+"""What every result of the Python API can do."""
+
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from sdfbench.engine.results import to_json
+from sdfbench.errors import unknown
+from sdfbench.formats import FORMATS
+from sdfbench.report.document import Block, Bullets
+from sdfbench.report.folder import check_folder, write_folder
+from sdfbench.report.html import to_fragment, to_page
+from sdfbench.report.markup import to_csv, to_latex, to_markdown
+from sdfbench.report.terminal import to_text
+
+
+class Report(ABC):
+    """A result that prints as a table, shows in a notebook and saves as JSON with a page."""
+
+    # Names the stored file, `<kind>.json`.
+    _kind: ClassVar[str] = "report"
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame:
+        """Return the main table with numbers in full; the CSV format prints this."""
+
+    @abstractmethod
+    def _content(self) -> object:
+        """Return what the JSON format prints, as dataclasses or plain values."""
+
+    @abstractmethod
+    def _document(self) -> Sequence[Block]:
+        """Return what the formats for people show."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader should know before trusting the numbers."""
+        return []
+
+    @property
+    def notes(self) -> list[str]:
+        """What was inferred about the data, or is peculiar to them."""
+        return []
+
+    @property
+    def failed(self) -> bool:
+        """Whether a model failed, in which case the command line exits with 1."""
+        return False
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the JSON format as Python values."""
+        return dict(json.loads(self.render("json")))
+
+    def render(self, format: str = "table") -> str:
+        """Return the result as "table", "json", "csv", "markdown" or "latex"."""
+        if format not in FORMATS:
+            raise unknown("format", format, FORMATS)
+        if format == "json":
+            return to_json(self._content())
+        if format == "csv":
+            return to_csv(self.to_frame())
+        layout = {"table": to_text, "markdown": to_markdown, "latex": to_latex}[format]
+        return layout(self._document())
+
+    def save(self, folder: str | Path) -> Path:
+        """Write the JSON and the pages into `folder`, and return the path of index.html."""
+        folder = Path(folder).expanduser()
+        write_folder(
+            folder, self._kind, {f"{self._kind}.json": self.render("json")} | self._pages()
+        )
+        return folder / "index.html"
+
+    @classmethod
+    def _check_folder(cls, folder: Path) -> None:
+        """Refuse, before any work is done, a folder that `save` would refuse."""
+        check_folder(folder.expanduser(), cls._kind, [f"{cls._kind}.json", "index.html"])
+
+    def _pages(self) -> dict[str, str | bytes]:
+        return {"index.html": to_page(f"sdfbench {self._kind}", self._annotated())}
+
+    def _annotated(self) -> list[Block]:
+        """Return the document with what the command line would print to standard error."""
+        remarks = [*(f"Warning: {text}" for text in self.warnings), *self.notes]
+        return [*self._document(), Bullets(remarks)]
+
+    def __repr__(self) -> str:
+        return to_text(self._annotated()).rstrip()
+
+    def _repr_html_(self) -> str:
+        return to_fragment(self._annotated())

@@ -1,0 +1,52 @@
+"""The command line: one thin module a command. Commands import what they need when they run."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from sdfbench.cli import data, fit, models, run, score
+from sdfbench.cli.output import complain
+from sdfbench.errors import EstimationError, InputError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command()(run.run)
+app.command()(fit.fit)
+app.command()(score.score)
+app.add_typer(models.app, name="models")
+app.add_typer(data.app, name="data")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"sdfbench {version('sdfbench')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Test stochastic discount factor models against each other on real data."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 on success, 1 if a model failed and 2 for bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    try:
+        app(arguments, prog_name="sdfbench")
+    except (InputError, EstimationError) as error:
+        complain("error", str(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)

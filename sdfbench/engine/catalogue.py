@@ -1,0 +1,203 @@
+"""Find the models and datasets that a user names."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from sdfbench.data.manifest import read_manifest
+from sdfbench.data.panel import Panel
+from sdfbench.engine.fingerprint import file_digest, model_digest
+from sdfbench.engine.workers import Crash, Job, Progress, Workers
+from sdfbench.errors import InputError, describe, listed, unknown
+from sdfbench.model.contract import Model
+from sdfbench.model.supplied import SuppliedFactors, SuppliedSdf
+from sdfbench.registry import Entry, Failure, Plugin, Registry, installed_plugins
+
+ModelSpec = str | Path | Model | type[Model]
+DatasetSpec = str | Path | Panel
+
+_FILE_SPEC = re.compile(r"(.*\.py)(?::(.*))?", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class FileModel:
+    """A model that a worker must load from its file, where its helpers can be imported."""
+
+    plugin: Plugin
+    name: str
+    options: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """One row to be: a model, or the failure that stands in its place.
+
+    Attributes:
+        digest: Identifies the model's code and options; None if its results may not be cached.
+        built_in: Whether it may share a worker process with other models.
+    """
+
+    label: str
+    source: Model | FileModel | None
+    digest: str | None = None
+    built_in: bool = False
+    failure: str = ""
+
+    @contextmanager
+    def loaded(self) -> Iterator[Model]:
+        if isinstance(self.source, FileModel):
+            registry = Registry()
+            with self.source.plugin.loaded() as module:
+                registry.register(self.source.plugin, module)
+                yield registry.models[self.source.name].item.with_options(**self.source.options)
+        elif self.source is None:
+            raise InputError(self.failure)
+        else:
+            yield self.source
+
+
+class Catalogue:
+    """The registry as a command sees it.
+
+    Outside plugins load only when a name is not built in, and each is first imported in a
+    worker, in case it hangs or ends its process.
+    """
+
+    def __init__(self, workers: Workers) -> None:
+        self._workers = workers
+        self._registry = Registry()
+        self._waiting = []
+        self._files: dict[Path, Plugin] = {}
+        for plugin in installed_plugins():
+            if plugin.built_in:
+                self._registry.add(plugin)
+            else:
+                self._waiting.append(plugin)
+
+    def registry(self) -> Registry:
+        """Return the registry with every installed plugin loaded."""
+        waiting, self._waiting = self._waiting, []
+        self._add_screened(waiting)
+        return self._registry
+
+    def add_file(self, text: str) -> Plugin:
+        path = Path(text).expanduser().resolve()
+        if not path.is_file():
+            nearby = [str(Path(text).with_name(p.name)) for p in sorted(path.parent.glob("*.py"))]
+            if nearby:
+                raise unknown("plugin file", text, nearby)
+            raise InputError(f"There is no plugin file {text!r}. Check the path.")
+        if path not in self._files:
+            taken = {plugin.name for plugin in self._files.values()}
+            self._files[path] = Plugin(text if path.name in taken else path.name, path)
+            self._add_screened([self._files[path]])
+        return self._files[path]
+
+    def dataset(self, spec: DatasetSpec) -> Panel:
+        if isinstance(spec, Panel):
+            return spec
+        if not isinstance(spec, str | Path):
+            raise InputError(
+                f"A dataset is a name, a manifest's path or a Panel, not a {type(spec).__name__}. "
+                "Make a Panel from a DataFrame with sdfbench.from_frame."
+            )
+        name = str(spec)
+        if name.lower().endswith(".toml"):
+            return read_manifest(Path(spec).expanduser())
+        if name not in self._registry.datasets and name not in self.registry().datasets:
+            error = self._unknown("dataset", name, list(self._registry.datasets))
+            if Path(name).is_file():
+                raise InputError(f"{error} For your own file, use sdfbench score or a manifest.")
+            raise error
+        try:
+            return self._registry.datasets[name].item.load()
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(f"Dataset {name} did not load. {describe(error)}") from error
+
+    def entrants(self, specs: Sequence[ModelSpec]) -> list[Entrant]:
+        """Resolve the specs, each model once. No spec, or "all", means every registered model."""
+        found: dict[str, Entrant] = {}
+        for spec in specs or ["all"]:
+            for entrant in self._resolve(spec):
+                first = found.setdefault(entrant.label, entrant)
+                same = first.digest == entrant.digest if first.digest else first == entrant
+                if not same:
+                    raise InputError(f"Two models are named {entrant.label!r}. Rename one.")
+        return list(found.values())
+
+    def _resolve(self, spec: ModelSpec) -> list[Entrant]:
+        if isinstance(spec, type) and issubclass(spec, Model):
+            spec = spec()
+        if isinstance(spec, Model):
+            if not isinstance(getattr(spec, "name", None), str):
+                raise InputError(f'{type(spec).__name__} needs a name, such as name = "my-idea".')
+            built_in = isinstance(spec, SuppliedSdf | SuppliedFactors)
+            return [Entrant(spec.label, spec, model_digest(spec), built_in)]
+        if not isinstance(spec, str | Path):
+            raise InputError(f"A model is a name, a file's path or a Model; got {spec!r}.")
+        if spec == "all":
+            registry = self.registry()
+            entries = [e for e in registry.models.values() if isinstance(e.plugin.target, str)]
+            failures = [f for f in registry.failures if isinstance(f.plugin.target, str)]
+            return [*(_entrant(entry, {}) for entry in entries), *map(_failed, failures)]
+        if match := _FILE_SPEC.fullmatch(str(spec)):
+            plugin, options = self.add_file(match[1]), _parse_options(match[2], str(spec))
+            entries = [e for e in self._registry.models.values() if e.plugin == plugin]
+            failures = [f for f in self._registry.failures if f.plugin == plugin]
+            if not entries and not failures:
+                raise InputError(f"{match[1]} defines no model.")
+            return [*(_entrant(entry, options) for entry in entries), *map(_failed, failures)]
+        name, _, text = str(spec).partition(":")
+        if name not in self._registry.models and name not in self.registry().models:
+            failures = [f for f in self._registry.failures if name in (f.plugin.name, f.item)]
+            if failures:
+                return [_failed(failure) for failure in failures]
+            raise self._unknown("model", name, list(self._registry.models))
+        return [_entrant(self._registry.models[name], _parse_options(text, str(spec)))]
+
+    def _unknown(self, kind: str, name: str, valid: list[str]) -> InputError:
+        broken = listed(failure.name for failure in self._registry.failures)
+        hint = f" These did not load (see sdfbench models list): {broken}." if broken else ""
+        return InputError(f"{unknown(kind, name, valid)}{hint}")
+
+    def _add_screened(self, plugins: Sequence[Plugin]) -> None:
+        jobs = [Job(partial(_import_once, plugin), isolated=True) for plugin in plugins]
+        outcomes = dict(self._workers.run(jobs))
+        for index, plugin in enumerate(plugins):
+            if isinstance(outcome := outcomes[index], Crash):
+                self._registry.fail(plugin, outcome.message)
+            else:
+                self._registry.add(plugin)
+
+
+def _import_once(plugin: Plugin, progress: Progress) -> None:
+    Registry().add(plugin)
+
+
+def _entrant(entry: Entry[Model], options: dict[str, str]) -> Entrant:
+    model, target = entry.item.with_options(**options), entry.plugin.target
+    if isinstance(target, Path):
+        digest = f"{target} {file_digest(target)} {model.label}"
+        return Entrant(model.label, FileModel(entry.plugin, model.name, options), digest)
+    return Entrant(model.label, model, model_digest(model), entry.plugin.built_in)
+
+
+def _failed(failure: Failure) -> Entrant:
+    return Entrant(failure.name, None, failure=failure.message)
+
+
+def _parse_options(text: str | None, spec: str) -> dict[str, str]:
+    """Read `a=1,b=2`. A name without a value, as in `ff3:nonnegative`, means true."""
+    options: dict[str, str] = {}
+    for part in text.split(",") if text else ():
+        name, equals, value = (piece.strip() for piece in part.partition("="))
+        name = name.replace("-", "_")
+        if not name or name in options:
+            raise InputError(f"In {spec!r}, give each option once, as model:option=value,...")
+        options[name] = value if equals else "true"
+    return options

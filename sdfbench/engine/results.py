@@ -1,0 +1,180 @@
+"""The result format. Keys may be added; none is ever removed or given a new meaning."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+
+from sdfbench.errors import InputError
+
+SCHEMA = 1
+
+Status = Literal["ok", "failed", "not-applicable"]
+Numbers = list[float | None]
+
+
+@dataclass(kw_only=True)
+class Row:
+    """One model on one board. The manual's page on results defines each key.
+
+    A statistic that does not apply is None, and `reasons` says why under the same key.
+    """
+
+    model: str
+    status: Status
+    rank: int | None = None
+    message: str = ""
+    warnings: list[str] = field(default_factory=list)
+    description: str = ""
+    citation: str = ""
+    params: dict[str, float | None] = field(default_factory=dict)
+    n_params: int | None = None
+    n_params_total: int | None = None
+    hj: float | None = None
+    hj_plus: float | None = None
+    hj_aic: float | None = None
+    hj_interval: tuple[float, float] | None = None
+    hj_out_of_sample: float | None = None
+    p_white: float | None = None
+    p_hansen: float | None = None
+    p_white_plus: float | None = None
+    p_hansen_plus: float | None = None
+    p_spec: float | None = None
+    p_placebo: float | None = None
+    p_constant: float | None = None
+    p_confidence_set: float | None = None
+    in_confidence_set: bool | None = None
+    negative_share: float | None = None
+    sdf_mean: float | None = None
+    sdf_sd: float | None = None
+    volatility_bound: float | None = None
+    volatility_bound_positive: float | None = None
+    reasons: dict[str, str] = field(default_factory=dict)
+    caveats: list[str] = field(default_factory=list)
+    diagnostics: dict[str, float | None] = field(default_factory=dict)
+    columns: dict[str, int] = field(default_factory=dict)
+    look_ahead: list[str] = field(default_factory=list)
+    pricing_errors: list[float] | None = None
+    predicted_returns: list[float] | None = None
+    mispriced_portfolio: list[float] | None = None
+    sdf: list[float] | None = None
+
+    def withhold(self, reason: str, *keys: str) -> None:
+        """Record why the statistics under `keys` are missing."""
+        self.reasons.update(dict.fromkeys(keys, reason))
+
+
+@dataclass(kw_only=True)
+class Pair:
+    """The test that two models' distances are equal; `gap` is the first's HJ² less the second's."""
+
+    models: tuple[str, str]
+    gap: float
+    p_value: float | None
+    method: str
+    reason: str = ""
+
+
+@dataclass(kw_only=True)
+class Bounds:
+    """The volatility bounds on a grid of SDF means; None where no nonnegative SDF has that mean."""
+
+    means: list[float]
+    plain: list[float]
+    positive: Numbers
+
+
+@dataclass(kw_only=True)
+class Resampling:
+    """The bootstrap behind a board, and how many of its draws each test could use."""
+
+    scheme: str
+    block_length: int
+    draws: int
+    full_refit: bool = False
+    singular: int = 0
+    arbitrage: int = 0
+    used: int = 0
+    used_plus: int = 0
+
+
+@dataclass(kw_only=True)
+class Board:
+    """Models ranked on one dataset, asset set and window."""
+
+    dataset: str
+    assets: str
+    asset_names: list[str]
+    start: str
+    end: str
+    n_obs: int
+    data_hash: str
+    frequency: str = ""
+    conditional: bool = False
+    excess: bool = False
+    scaling: str | None = None
+    rank_by: str = "hj"
+    command: str = ""
+    verdict: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    resampling: Resampling | None = None
+    hj_constant: float | None = None
+    out_of_sample_start: str | None = None
+    rows: list[Row]
+    pairwise: list[Pair] = field(default_factory=list)
+    bounds: Bounds | None = None
+    payoff_names: list[str] = field(default_factory=list)
+    mean_returns: list[float] = field(default_factory=list)
+    periods: list[str] = field(default_factory=list)
+
+    def scored(self) -> list[Row]:
+        return [row for row in self.rows if row.status == "ok"]
+
+
+@dataclass(kw_only=True)
+class Provenance:
+    versions: dict[str, str]
+    seed: int
+    draws: int
+    command: str
+
+
+@dataclass(kw_only=True)
+class Results:
+    """What a run stores. `skipped` says why an optional board of a suite is missing."""
+
+    schema: int = SCHEMA
+    provenance: Provenance
+    boards: list[Board]
+    skipped: list[str] = field(default_factory=list)
+
+
+def to_json(value: object) -> str:
+    """Write dataclasses as strict JSON, in which a number that is not finite is null."""
+    strict = msgspec.json.encode(value, enc_hook=lambda array: array.tolist())
+    return json.dumps(msgspec.json.decode(strict), indent=2) + "\n"
+
+
+def read_results(path: Path) -> Results:
+    """Open a results.json, or the one in a folder."""
+    path = path / "results.json" if path.is_dir() else path
+    try:
+        content = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not JSON ({error}). Give a results.json.") from error
+    schema = content.get("schema") if isinstance(content, dict) else None
+    if isinstance(schema, int) and schema > SCHEMA:
+        raise InputError(
+            f"{path} has schema {schema}, and this sdfbench reads up to {SCHEMA}. Upgrade sdfbench."
+        )
+    try:
+        return msgspec.convert(content, Results)
+    except msgspec.ValidationError as error:
+        raise InputError(
+            f"{path} is not a result of sdfbench run or score: {error}. Write one with --out."
+        ) from error

@@ -1,0 +1,3 @@
+"""The output formats. The command line reads this without importing the report layer."""
+
+FORMATS = ("table", "json", "csv", "markdown", "latex")

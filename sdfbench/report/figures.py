@@ -1,0 +1,94 @@
+"""Draw a chart as SVG."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from sdfbench.arrays import Array
+from sdfbench.exhibits import Chart, Trace
+from sdfbench.report.cells import printable
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_MARKERS = ("o", "s", "^", "D", "v", "P")
+_GREY = "#6b7280"
+
+
+def to_svg(chart: Chart) -> str:
+    """Return the same bytes for the same chart. The title and note are left to the caption."""
+    with (
+        rc_context({"text.parse_math": False, "svg.hashsalt": "sdfbench", "font.size": 10}),
+        warnings.catch_warnings(),
+    ):
+        # A character that the font lacks is drawn as a box; the tables still have the name.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(6.4, 3.8), layout="constrained")
+        _draw(figure.add_subplot(), chart)
+        out = io.StringIO()
+        figure.savefig(out, format="svg", metadata={"Date": None, "Creator": None})
+    return out.getvalue()
+
+
+def _draw(axes: Axes, chart: Chart) -> None:
+    colours, markers = cycle(PALETTE), cycle(_MARKERS)
+    colour = next(colours)
+    legend = []
+    for series in chart.traces:
+        x, y = _values(series.x), _values(series.y)
+        match series.kind:
+            case "band":
+                upper = _values(series.upper)
+                drawn: object = axes.fill_between(x, y, upper, color=colour, alpha=0.18, lw=0)
+            case "reference":
+                [drawn] = axes.plot(x, y, color=_GREY, lw=0.9, ls="--")
+            case "backdrop":
+                drawn = _backdrop(axes, x, y)
+            case "line":
+                [drawn] = axes.plot(x, y, color=colour, lw=1.6 if len(x) < 150 else 1)
+            case "points":
+                [drawn] = axes.plot(x, y, next(markers), color=colour, ms=5 if len(x) < 60 else 2)
+                _name_points(axes, series)
+            case "bars":
+                drawn = axes.bar(x, y, 0.8 * _spacing(x), color=colour)
+                if series.names:
+                    names = [printable(name) for name in series.names]
+                    axes.set_xticks(x, names, rotation=45, ha="right", rotation_mode="anchor")
+        if series.kind in ("line", "points", "bars"):
+            colour = next(colours)
+        if series.label:
+            legend.append((drawn, printable(series.label)))
+    axes.set(xlabel=printable(chart.x_label), ylabel=printable(chart.y_label), axisbelow=True)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#e5e7eb", lw=0.6)
+    if len(legend) > 1:
+        handles, labels = zip(*legend, strict=True)
+        columns = max(1, min(len(legend), 72 // (6 + max(map(len, labels)))))
+        axes.figure.legend(handles, labels, loc="outside upper left", ncols=columns, frameon=False)
+
+
+def _values(values: Sequence[float | None]) -> Array:
+    return np.array(values, dtype=np.float64)
+
+
+def _spacing(x: Array) -> float:
+    return float(np.diff(np.sort(x)).min()) if len(x) > 1 else 1.0
+
+
+def _backdrop(axes: Axes, x: Array, y: Array) -> object:
+    """Fill the bottom third of the axes, whatever their scale."""
+    heights = y / np.nanmax(y) / 3
+    scale = axes.get_xaxis_transform()
+    return axes.bar(x, heights, _spacing(x), transform=scale, color="#d1d5db", ec="white", zorder=0)
+
+
+def _name_points(axes: Axes, series: Trace) -> None:
+    for name, x, y in zip(series.names, series.x, series.y, strict=False):
+        if x is not None and y is not None:
+            text = printable(name)[:24]
+            axes.annotate(text, (x, y), (4, 3), textcoords="offset points", size=8, color="#374151")

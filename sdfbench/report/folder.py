@@ -1,0 +1,69 @@
+"""Write a report's files into a folder, never touching a file that sdfbench did not write."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from sdfbench.errors import InputError
+from sdfbench.storage import write_atomically
+
+# Lists the files that sdfbench wrote, and the kind of report that they belong to.
+LEDGER = ".sdfbench-files.json"
+
+
+def check_folder(folder: Path, kind: str, names: Iterable[str] = ()) -> set[str]:
+    """Refuse a folder that cannot take a `kind` of report; return the files written earlier."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file. Give --out a folder.")
+    ours: set[str] = set()
+    if (folder / LEDGER).exists():
+        try:
+            ledger = json.loads((folder / LEDGER).read_bytes())
+            earlier, ours = (
+                ledger["kind"],
+                {name for name in ledger["files"] if _inside(folder, name)},
+            )
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(f"{folder / LEDGER} is damaged. Choose another folder.") from error
+        if earlier != kind:
+            raise InputError(f"{folder} holds a {earlier} report. Choose another folder for this.")
+    for name in names:
+        if name not in ours and (folder / name).exists():
+            raise InputError(
+                f"{folder / name} was not written by sdfbench and will not be replaced. Move it, "
+                "or choose another folder."
+            )
+    return ours
+
+
+def write_folder(folder: Path, kind: str, files: Mapping[str, str | bytes]) -> None:
+    """Replace an earlier report. All is written aside first, so a failure leaves that whole."""
+    ours = check_folder(folder, kind, files)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        staging = Path(tempfile.mkdtemp(prefix=".sdfbench-", dir=folder))
+        try:
+            for name, content in files.items():
+                write_atomically(staging / name, content)
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            _record(folder, kind, ours | set(files))
+            for name in files:
+                (staging / name).replace(folder / name)
+        finally:
+            shutil.rmtree(staging)
+        for name in ours - set(files):
+            (folder / name).unlink(missing_ok=True)
+        _record(folder, kind, set(files))
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error}. Choose another folder.") from error
+
+
+def _record(folder: Path, kind: str, names: set[str]) -> None:
+    write_atomically(folder / LEDGER, json.dumps({"kind": kind, "files": sorted(names)}, indent=1))
+
+
+def _inside(folder: Path, name: str) -> bool:
+    return (folder / name).resolve().is_relative_to(folder.resolve())

@@ -1,0 +1,80 @@
+"""Lay a document out as plain text of at most 100 columns."""
+
+import textwrap
+from collections.abc import Sequence
+
+from tabulate import tabulate
+
+from sdfbench.exhibits import Table
+from sdfbench.report.cells import numeric_columns, printable, shown_rows
+from sdfbench.report.document import Block, Bullets, Code, Heading, Paragraph
+
+WIDTH = 100
+_NARROWEST_TEXT = 14
+_GAP = 2
+
+
+def to_text(document: Sequence[Block]) -> str:
+    """Charts have no text form and are left out."""
+    return "\n\n".join(text for block in document if (text := _block(block))) + "\n"
+
+
+def wrapped(text: str, first: str = "", rest: str = "") -> str:
+    return textwrap.fill(
+        printable(text),
+        WIDTH,
+        initial_indent=first,
+        subsequent_indent=rest,
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+
+
+def _block(block: Block) -> str:
+    match block:
+        case Heading(text) | Paragraph(text):
+            return wrapped(text)
+        case Code(text):
+            return printable(text)
+        case Bullets(items):
+            return "\n".join(wrapped(item, "- ", "  ") for item in items)
+        case Table():
+            return "\n".join(
+                filter(None, [wrapped(block.title), _grid(block), wrapped(block.note)])
+            )
+    return ""
+
+
+def _grid(table: Table) -> str:
+    cells = [[printable(name) for name in table.columns], *shown_rows(table)]
+    numeric = numeric_columns(table)
+    widths = [max(len(row[i]) for row in cells) for i in range(len(numeric))]
+    # Numbers never wrap, but their headings may.
+    least = [
+        max(len(word) for word in [*cells[0][i].split(), *(row[i] for row in cells[1:]), " "])
+        if numeric[i]
+        else _NARROWEST_TEXT
+        for i in range(len(numeric))
+    ]
+    while sum(widths) + _GAP * (len(widths) - 1) > WIDTH:
+        shrinkable = [i for i, width in enumerate(widths) if width > least[i]]
+        if not shrinkable:
+            break
+        widths[max(shrinkable, key=lambda i: (numeric[i], widths[i]))] -= 1
+    folded = [
+        [_fold(text, width) for text, width in zip(row, widths, strict=True)] for row in cells
+    ]
+    # The headings go in as a row, because tabulate would pad each by two more columns.
+    aligns = ["right" if is_number else "left" for is_number in numeric]
+    rule = ["-" * width for width in widths]
+    rows = [folded[0], rule, *folded[1:]]
+    return tabulate(rows, tablefmt="plain", colalign=aligns, disable_numparse=True)
+
+
+def _fold(text: str, width: int) -> str:
+    """Wrap a cell; a model's label breaks after the colon and commas of its options."""
+    if len(text) <= width:
+        return text
+    if " " not in text:
+        text = text.replace(":", ": ").replace(",", ", ")
+    return "\n".join(textwrap.wrap(text, width, break_on_hyphens=False))
