@@ -12,12 +12,19 @@ import argparse
 from collections.abc import Mapping
 from pathlib import Path
 
-import msgspec
 import numpy as np
 import pandas as pd
-import tomli_w
 
 from embedded_sources import read_dividend_yield, read_fred, read_french
+from sdfbench.data.construction import (
+    Series,
+    growth,
+    quarterly_bill_return,
+    quarterly_mean,
+    real_returns,
+    relative_rate,
+)
+from sdfbench.data.full.store import csv_text, toml_text
 from sdfbench.data.manifest import DataFile, Manifest
 
 SIZE_VALUE = tuple(f"S{size}V{value}" for size in (1, 3, 5) for value in (1, 3, 5))
@@ -26,7 +33,7 @@ INDUSTRIES = (
     *("NoDur", "Durbl", "Manuf", "Enrgy", "Chems", "BusEq"),
     *("Telcm", "Utils", "Shops", "Hlth", "Money", "Other"),
 )
-Fred = Mapping[str, "pd.Series[float]"]
+Fred = Mapping[str, Series]
 
 _SHARED_COLUMNS = {
     "market": "Real gross return on the value-weighted market",
@@ -51,68 +58,41 @@ def described(portfolios: tuple[str, ...]) -> dict[str, str]:
     }
 
 
-def real_returns(
-    french: pd.DataFrame, inflation: "pd.Series[float]", portfolios: tuple[str, ...]
+def french_returns(
+    french: pd.DataFrame, inflation: Series, portfolios: tuple[str, ...]
 ) -> pd.DataFrame:
-    """Compound French's months to the frequency of `inflation`, and deflate them."""
-    monthly = 1 + french.assign(market=french["MktRF"] + french["RF"])
-    frequency = pd.PeriodIndex(inflation.index).freqstr
-    gross = monthly.groupby(pd.PeriodIndex(monthly.index).asfreq(frequency)).prod()
-    inflation = inflation.reindex(gross.index)
-    return (
-        gross[[*portfolios, "market"]]
-        .div(inflation, axis=0)
-        .assign(
-            tbill=gross["RF"] / inflation,
-            mkt_rf=(gross["market"] - gross["RF"]) / inflation,
-            smb=(gross["SMB"] - 1) / inflation,
-            hml=(gross["HML"] - 1) / inflation,
-            mom=(gross["Mom"] - 1) / inflation,
-            spex=np.log(gross["market"] / gross["RF"]),
-            inflation=inflation,
-        )
-    )
+    standard = {"MktRF": "mkt_rf", "RF": "rf", "SMB": "smb", "HML": "hml", "Mom": "mom"}
+    monthly = french.rename(columns=standard)
+    return real_returns(monthly, inflation, portfolios, factors=("smb", "hml", "mom"))
 
 
 def quarterly_frame(french: pd.DataFrame, fred: Fred) -> pd.DataFrame:
-    def mean(name: str) -> "pd.Series[float]":
-        return fred[name].groupby(pd.PeriodIndex(fred[name].index).asfreq("Q")).mean()
-
-    inflation = fred["pcectpi"] / fred["pcectpi"].shift()
+    inflation = growth(fred["pcectpi"])
     spending = fred["pcnd"] + fred["pcesv"]
-    consumption = spending / fred["pcectpi"] / mean("pop")
-    bill_rate = mean("tb3ms") / 100
-    return real_returns(french, inflation, SIZE_VALUE + INDUSTRIES + MOMENTUM).assign(
-        tbill=(1 + bill_rate.shift() / 4) / inflation,
-        consumption_growth=consumption / consumption.shift(),
+    bill_rate = quarterly_mean(fred["tb3ms"]) / 100
+    return french_returns(french, inflation, SIZE_VALUE + INDUSTRIES + MOMENTUM).assign(
+        tbill=quarterly_bill_return(bill_rate) / inflation,
+        consumption_growth=growth(spending / fred["pcectpi"] / quarterly_mean(fred["pop"])),
         cy=np.log(spending / fred["dpi"]),
-        rrel=bill_rate - bill_rate.rolling(4).mean(),
-        default_premium=(mean("baa") - mean("aaa")) / 100,
-        term_premium=mean("gs10") / 100 - bill_rate,
+        rrel=relative_rate(bill_rate, 4),
+        default_premium=(quarterly_mean(fred["baa"]) - quarterly_mean(fred["aaa"])) / 100,
+        term_premium=quarterly_mean(fred["gs10"]) / 100 - bill_rate,
     )
 
 
-def monthly_frame(
-    french: pd.DataFrame, fred: Fred, dividend_yield: "pd.Series[float]"
-) -> pd.DataFrame:
+def monthly_frame(french: pd.DataFrame, fred: Fred, dividend_yield: Series) -> pd.DataFrame:
     bill_rate = fred["tb3ms"] / 100
-    return real_returns(french, fred["cpiaucns"] / fred["cpiaucns"].shift(), SIZE_VALUE).assign(
+    return french_returns(french, growth(fred["cpiaucns"]), SIZE_VALUE).assign(
         dividend_yield=dividend_yield,
-        rrel=bill_rate - bill_rate.rolling(12).mean(),
+        rrel=relative_rate(bill_rate, 12),
         default_premium=(fred["baa"] - fred["aaa"]) / 100,
         term_premium=fred["gs10"] / 100 - bill_rate,
     )
 
 
 def write(manifest: Manifest, frame: pd.DataFrame, folder: Path) -> None:
-    frame.to_csv(
-        folder / manifest.files[0].path,
-        index_label="date",
-        float_format="%.10g",
-        lineterminator="\n",
-    )
-    keys = msgspec.to_builtins(manifest)
-    (folder / f"{manifest.name}.toml").write_bytes(tomli_w.dumps(keys).encode())
+    (folder / manifest.files[0].path).write_bytes(csv_text(frame).encode())
+    (folder / f"{manifest.name}.toml").write_bytes(toml_text(manifest).encode())
 
 
 def build(packages: Path, out: Path) -> None:

@@ -4,6 +4,8 @@ from functools import partial
 from pathlib import Path
 
 from sdfbench.data.dataset import Dataset
+from sdfbench.data.full import store
+from sdfbench.data.full.recipes import RECIPES
 from sdfbench.data.manifest import read_manifest
 from sdfbench.hookspecs import hookimpl
 
@@ -16,7 +18,9 @@ _EMBEDDED = {
 @hookimpl
 def sdfbench_datasets() -> list[Dataset]:
     folder = Path(__file__).parent
-    return [
+    embedded = [
         Dataset(name, description, partial(read_manifest, folder / f"{name}.toml"))
         for name, description in _EMBEDDED.items()
     ]
+    full = [Dataset(r.name, r.description, partial(store.load, r.name)) for r in RECIPES]
+    return embedded + full

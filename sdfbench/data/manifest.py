@@ -1,33 +1,65 @@
 """Read a dataset from its TOML manifest."""
 
+import codecs
+import datetime
+import os
 import tomllib
+from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, get_args
 
 import msgspec
-import pandas as pd
+from msgspec import UNSET, UnsetType
 
+from sdfbench.data.assembly import assemble
 from sdfbench.data.panel import Panel, Source
 from sdfbench.data.periods import Frequency
-from sdfbench.errors import InputError
+from sdfbench.data.standard import StatedUnits, find_column, renamed
+from sdfbench.data.tables import DataTable, DateOrder, DecimalMark, read_table
+from sdfbench.data.units import Units
+from sdfbench.errors import InputError, unknown
 
 SCHEMA = 1
 
+_MAX_BYTES = 5_000_000
+_EXAMPLE = 'A manifest needs at least: files = ["returns.csv"] and assets = ["A", "B"].'
+_CHOICES: dict[str, Any] = {
+    "frequency": Frequency,
+    "units": Units,
+    "factor_units": Units,
+    "date_order": DateOrder,
+    "decimal": DecimalMark,
+}
 
-class DataFile(msgspec.Struct, forbid_unknown_fields=True):
-    """One table of a dataset; `units` speaks of the test assets in it."""
+
+class DataFile(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
+    """One table of a dataset.
+
+    `units` speaks of the test assets in it, `factor_units` of the standard factors and
+    `column_units` of single columns. `use` and `rename` take the file's own names, and every
+    other key takes the new ones. `read_table` says what the remaining keys mean.
+    """
 
     path: str
-    units: Literal["gross"] = "gross"
+    units: Units | None = None
+    factor_units: Units | None = None
+    column_units: dict[str, Units] = {}
+    use: tuple[str, ...] = ()
+    rename: dict[str, str] = {}
+    table: str | int | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: str | None = None
 
 
 class Manifest(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
     """The keys of a manifest. `Panel` says what they mean."""
 
     schema: int = SCHEMA
-    name: str
+    name: str = ""
     description: str = ""
-    frequency: Frequency
+    frequency: Frequency | UnsetType = UNSET
+    excess: bool | UnsetType = UNSET
     start: str | None = None
     end: str | None = None
     scaling: str | None = None
@@ -40,27 +72,148 @@ class Manifest(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
     sources: tuple[Source, ...] = ()
 
 
-def read_manifest(path: Path) -> Panel:
+def read_manifest(path: str | os.PathLike[str]) -> Panel:
     """Load the dataset that the manifest at `path` describes."""
+    path = Path(path)
+    keys = _read_keys(path)
     try:
-        manifest = msgspec.convert(tomllib.loads(path.read_text("utf-8-sig")), Manifest)
-    except (OSError, ValueError, msgspec.ValidationError) as error:
-        raise InputError(f"Cannot read the manifest {path}: {error}") from error
-    frame = pd.concat(
-        [pd.read_csv(path.parent / file.path, index_col="date") for file in manifest.files], axis=1
-    )
-    frame.index = pd.PeriodIndex(frame.index, freq=manifest.frequency[0].upper())
+        return _load(_to_manifest(keys), path)
+    except InputError as error:
+        raise InputError(f"In the manifest {path}: {error}") from error
+
+
+def _read_keys(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"Cannot read the manifest {path}: {error.strerror}. Check the path."
+        ) from error
+    if len(data) > _MAX_BYTES:
+        raise InputError(f"{path} is too large to be a manifest. {_EXAMPLE}")
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
+    except UnicodeError as error:
+        raise InputError(f"The manifest {path} is not UTF-8 text. Save it as UTF-8.") from error
+    except tomllib.TOMLDecodeError as error:
+        fix = (
+            'Put text in straight "quotes", and write paths with / and not \\.'
+            if path.suffix.lower() == ".toml"
+            else f"If it is a data file, name it in a manifest. {_EXAMPLE}"
+        )
+        raise InputError(f"The manifest {path} is not valid TOML: {error}. {fix}") from error
+
+
+def _to_manifest(keys: dict[str, Any]) -> Manifest:
+    schema = keys.get("schema", SCHEMA)
+    if isinstance(schema, int) and schema > SCHEMA:
+        raise InputError(
+            f"Its schema is {schema}, and this version of sdfbench reads up to {SCHEMA}. "
+            "Upgrade sdfbench."
+        )
+    keys = _long_form(keys)
+    _check_keys(keys, Manifest, "key")
+    for group, struct in (("files", DataFile), ("sources", Source)):
+        for entry in _as_list(keys.get(group, [])):
+            if isinstance(entry, dict):
+                _check_keys(entry, struct, f"key in `{group}`:")
+    for needed in ("files", "assets"):
+        if not keys.get(needed):
+            raise InputError(f"`{needed}` is missing or empty. {_EXAMPLE}")
+    try:
+        return msgspec.convert(keys, Manifest)
+    except msgspec.ValidationError as error:
+        raise InputError(f"{str(error).replace('$.', '')}. Correct that value.") from error
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _long_form(keys: dict[str, Any]) -> dict[str, Any]:
+    """Spell out the short forms: a lone value for a list, a path for a file, one asset set."""
+    keys = dict(keys)
+    for key in {"files", "instruments", "look_ahead", "notes"} & keys.keys():
+        keys[key] = _as_list(keys[key])
+    if "files" in keys:
+        keys["files"] = [{"path": f} if isinstance(f, str) else f for f in keys["files"]]
+    if assets := keys.get("assets"):
+        sets = assets if isinstance(assets, dict) else {"assets": assets}
+        keys["assets"] = {name: _as_list(members) for name, members in sets.items()}
+    for key in ("start", "end"):
+        if isinstance(keys.get(key), int | datetime.date):
+            keys[key] = str(keys[key])
+    return keys
+
+
+def _check_keys(keys: dict[str, Any], struct: type, kind: str) -> None:
+    valid = list(struct.__annotations__)
+    for key, value in keys.items():
+        if key in valid:
+            if key in _CHOICES and value not in get_args(_CHOICES[key]):
+                raise unknown(f"`{key}`:", str(value), get_args(_CHOICES[key]))
+        elif struct is Manifest and key in DataFile.__struct_fields__:
+            raise InputError(
+                f'`{key}` belongs to a file. Write files = [{{path = "returns.csv", {key} = ...}}].'
+            )
+        elif struct is not Manifest and key in Manifest.__struct_fields__:
+            raise InputError(f"`{key}` belongs to the whole dataset. Move it to the top.")
+        else:
+            raise unknown(kind, key, valid)
+
+
+def _load(manifest: Manifest, path: Path) -> Panel:
+    name, excess = manifest.name or path.stem, manifest.excess is True
+    frequency = None if manifest.frequency is UNSET else manifest.frequency
+    tables = []
+    whole_files: dict[str, list[str]] = {}
+    for file in manifest.files:
+        table = _read_file(file, path.parent, frequency)
+        frequency = table.frequency
+        stated = StatedUnits(
+            assets=file.units, factors=file.factor_units, columns=file.column_units
+        )
+        tables.append((table, stated))
+        whole_files.setdefault(file.path, []).extend(table.frame.columns)
+    sets = {
+        key: [column for member in members for column in whole_files.get(member, [member])]
+        for key, members in manifest.assets.items()
+    }
+    if misplaced := [key for key in sets if key in ("start", "end", "scaling", "instruments")]:
+        raise InputError(f"`{misplaced[0]}` stands under [assets]. Move it to the top.")
+    assembly = assemble(name, tables, sets, excess=excess)
     return Panel(
-        name=manifest.name,
+        name=name,
         description=manifest.description,
-        frame=frame,
-        asset_sets=manifest.assets,
-        start=manifest.start,
-        end=manifest.end,
-        scaling=manifest.scaling,
-        instruments=manifest.instruments,
-        look_ahead=manifest.look_ahead,
-        notes=manifest.notes,
-        column_descriptions=manifest.columns,
+        frame=assembly.frame,
+        asset_sets=assembly.asset_sets,
+        start=manifest.start or assembly.start,
+        end=manifest.end or assembly.end,
+        scaling=None if manifest.scaling is None else assembly.column(manifest.scaling),
+        instruments=tuple(map(assembly.column, manifest.instruments)),
+        look_ahead=tuple(map(assembly.column, manifest.look_ahead)),
+        excess=excess,
+        notes=(*manifest.notes, *assembly.notes),
+        column_descriptions={
+            assembly.respelled.get(column, column): text
+            for column, text in manifest.columns.items()
+        },
         sources=manifest.sources,
     )
+
+
+def _read_file(file: DataFile, folder: Path, frequency: Frequency | None) -> DataTable:
+    table = read_table(
+        folder / os.path.expanduser(file.path),  # noqa: PTH111 (Path's raises on a stray ~)
+        table=file.table,
+        frequency=frequency,
+        date_order=file.date_order,
+        decimal=file.decimal,
+        encoding=file.encoding,
+    )
+    if file.use:
+        columns = [find_column(name, table.frame, table.source) for name in file.use]
+        table = replace(table, frame=table.frame[list(dict.fromkeys(columns))])
+    return renamed(table, file.rename)

@@ -1,0 +1,184 @@
+"""Download the publishers' files, and build the full datasets from them."""
+
+import tempfile
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal
+from urllib.parse import quote, urlsplit
+
+from sdfbench import storage
+from sdfbench.data.download import DownloadError, Unreachable, download
+from sdfbench.data.full import store
+from sdfbench.data.full.addresses import FRED_API, fred_key, resolve_addresses
+from sdfbench.data.full.build import build_from, by_hand
+from sdfbench.data.full.files import FILES, FRED, PublishedFile, files_in, find
+from sdfbench.data.full.recipes import RECIPES
+from sdfbench.data.full.report import BuildReport
+from sdfbench.data.publishers.fred import csv_from_api
+from sdfbench.errors import InputError
+
+_SHORTEST_TIMEOUT, _LONGEST_TIMEOUT = 0.1, 3600
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """News of one file: `downloading` any number of times, then one of the other states.
+
+    Attributes:
+        state: `kept` means that the file was already there, and was not asked for.
+        received, total: Bytes so far in this attempt, and in all if the server says.
+    """
+
+    file: str
+    state: Literal["downloading", "saved", "kept", "failed"]
+    attempt: int = 1
+    received: int = 0
+    total: int | None = None
+
+
+def fetch_datasets(
+    *,
+    addresses: Mapping[str, str] | None = None,
+    refresh: bool = False,
+    timeout: float = 30.0,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> BuildReport:
+    """Download the publishers' files into `SDFBENCH_HOME`, and build the full datasets.
+
+    Files that are already there, from an earlier call or put there by hand, are kept. A failure
+    leaves the datasets and the earlier downloads as they were.
+
+    Args:
+        addresses: Addresses to use, by `french`, `bea`, `goyal`, `fred`, `fred-api` or `lettau`.
+            They come before the variables `SDFBENCH_URL_FRENCH` and so on, and the defaults.
+        refresh: Download every file again.
+        timeout: The seconds for which a server may stay silent. One attempt at a file may take
+            ten times as long in all.
+        on_progress: Called with news of each file.
+
+    Raises:
+        InputError: A file that is needed could not be had. The message says how to get it.
+    """
+    if not _SHORTEST_TIMEOUT <= timeout <= _LONGEST_TIMEOUT:
+        raise InputError(
+            f"The timeout must be from {_SHORTEST_TIMEOUT} to {_LONGEST_TIMEOUT} seconds, "
+            f"not {timeout}."
+        )
+    folder = storage.home() / "downloads"
+    fetcher = _Fetcher(resolve_addresses(addresses or {}), timeout, on_progress or (lambda _: None))
+    paths: dict[PublishedFile, Path] = {}
+    failures: dict[PublishedFile, str] = {}
+    present = files_in(folder)
+    for file in FILES:
+        place = file.place_in(folder)
+        if earlier := place if place in present else find(file, present):
+            paths[file] = earlier
+        has_address = bool(fetcher.addresses[file.publisher.key])
+        if earlier and not (refresh and has_address):
+            fetcher.tell(Progress(file=file.name, state="kept"))
+        elif has_address:
+            try:
+                fetcher.save(file, place)
+                paths[file] = place
+            except DownloadError as error:
+                failures[file] = f"{file.name} could not be downloaded: {error}."
+                fetcher.tell(Progress(file=file.name, state="failed"))
+    _refuse_to_lose(paths, failures, fetcher.addresses, folder)
+    report = build_from(paths, folder, fetcher.addresses)
+    notes = [
+        f"{failure} The earlier copy is used." if file in paths else failure
+        for file, failure in failures.items()
+    ]
+    return replace(report, notes=(*notes, *report.notes))
+
+
+def _refuse_to_lose(
+    paths: Mapping[PublishedFile, Path],
+    failures: Mapping[PublishedFile, str],
+    addresses: Mapping[str, str],
+    folder: Path,
+) -> None:
+    """Stop if a required file failed, or if building would take columns from a dataset."""
+    stored = set().union(*(store.stored_columns(recipe.name) for recipe in RECIPES))
+    required = [file for file in failures if not file.gives]
+    relied_on = [file for file in FILES if file not in paths and stored.intersection(file.gives)]
+    if not required and not relied_on:
+        return
+    lines = ["Some files could not be fetched, so no dataset was built or changed."]
+    for file in FILES:
+        if file in failures or file in relied_on:
+            lines.append(failures.get(file, f"{file.name} has no address to download it from."))
+            if file.gives:
+                need = "The datasets built earlier use it." if file in relied_on else "Optional."
+                lines[-1] += f" {need}"
+            lines.append(f"  {by_hand(file, folder, addresses)}")
+    lines.append("Then run `sdfbench data fetch` again: it keeps the files that are there.")
+    if not required:
+        lines.append(f"To build without them, run `sdfbench data build --from {folder}`.")
+    raise InputError("\n".join(lines))
+
+
+@dataclass
+class _Fetcher:
+    """The settings of one call, and the servers that it has given up on."""
+
+    addresses: Mapping[str, str]
+    timeout: float
+    tell: Callable[[Progress], None]
+    unreachable: dict[str, Unreachable] = field(default_factory=dict)
+
+    def save(self, file: PublishedFile, place: Path) -> None:
+        """Download `file`, and put it at `place` only if its reader accepts it."""
+        body = self._from_fred(file) if file.publisher is FRED else self._get(file)
+        try:
+            place.parent.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(prefix=".", dir=place.parent) as scratch:
+                draft = Path(scratch, file.name)
+                storage.write_atomically(draft, body)
+                try:
+                    file.read(draft)
+                except InputError as error:
+                    reason = str(error).replace(str(draft), file.name).rstrip(".")
+                    raise DownloadError(f"what came is unusable. {reason}") from None
+                draft.replace(place)
+        except OSError as error:
+            raise store.unwritable(error) from error
+        self.tell(Progress(file=file.name, state="saved", received=len(body), total=len(body)))
+
+    def _from_fred(self, file: PublishedFile) -> bytes:
+        key = fred_key()
+        if key and self.addresses[FRED_API]:
+            try:
+                return csv_from_api(self._get(file, quote(key, safe="")), file.stem)
+            except (DownloadError, InputError) as error:
+                raise DownloadError(f"{error}, asked with the key in FRED_API_KEY") from None
+        try:
+            return self._get(file)
+        except DownloadError as error:
+            if key:
+                raise
+            raise DownloadError(f"{error}. Setting FRED_API_KEY may help") from None
+
+    def _get(self, file: PublishedFile, key: str = "") -> bytes:
+        def on_bytes(attempt: int, received: int, total: int | None) -> None:
+            self.tell(
+                Progress(
+                    file=file.name,
+                    state="downloading",
+                    attempt=attempt,
+                    received=received,
+                    total=total,
+                )
+            )
+
+        template = self.addresses[FRED_API if key else file.publisher.key]
+        server = urlsplit(template).netloc
+        if server in self.unreachable:
+            raise self.unreachable[server]
+        address = template.replace("{name}", file.stem).replace("{key}", key)
+        try:
+            return download(address, timeout=self.timeout, on_bytes=on_bytes, secret=key)
+        except Unreachable as error:
+            self.unreachable[server] = error
+            raise

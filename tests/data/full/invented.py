@@ -1,0 +1,193 @@
+"""Small files with invented numbers, in the publishers' layouts."""
+
+import io
+import zipfile
+from functools import cache
+
+import numpy as np
+import openpyxl
+import pandas as pd
+
+MONTHS = pd.period_range("1990-01", "1995-11", freq="M")
+QUARTERS = pd.period_range("1990Q1", "1995Q4", freq="Q")
+
+_rng = np.random.default_rng(7)
+
+
+def _percent(*columns):
+    values = _rng.normal(1, 4, (len(MONTHS), len(columns))).round(2)
+    return pd.DataFrame(values, index=MONTHS, columns=list(columns))
+
+
+def _level(index, start, drift):
+    return pd.Series(start * _rng.normal(1 + drift, drift, len(index)).cumprod(), index).round(3)
+
+
+def _rate(mean):
+    return pd.Series(_rng.normal(mean, mean / 10, len(MONTHS)), MONTHS).round(4)
+
+
+def _size_value(sizes, values):
+    corners = {(1, 1): "SMALL LoBM", (1, values): "SMALL HiBM"}
+    corners |= {(sizes, 1): "BIG LoBM", (sizes, values): "BIG HiBM"}
+    cells = [(s, v) for s in range(1, sizes + 1) for v in range(1, values + 1)]
+    return _percent(*(corners.get((s, v), f"ME{s} BM{v}") for s, v in cells))
+
+
+FRENCH = {
+    "F-F_Research_Data_Factors": _percent("Mkt-RF", "SMB", "HML").assign(RF=_rate(0.4).round(2)),
+    "6_Portfolios_2x3": _size_value(2, 3),
+    "25_Portfolios_5x5": _size_value(5, 5),
+    "10_Industry_Portfolios": _percent(
+        *("NoDur", "Durbl", "Manuf", "Enrgy", "HiTec", "Telcm", "Shops", "Hlth ", "Utils", "Other")
+    ),
+    "F-F_Momentum_Factor": _percent("Mom   "),
+    "F-F_Research_Data_5_Factors_2x3": _percent("Mkt-RF", "SMB", "HML", "RMW", "CMA", "RF")[12:],
+}
+BEA = {
+    "T20100-Q": {"A067RC": _level(QUARTERS, 4000, 0.01), "B230RC": _level(QUARTERS, 250, 0.002)},
+    "T20304-Q": {f"{code}RG": _level(QUARTERS, 70, 0.008) for code in ("DNDG", "DCLO", "DSER")},
+    "T20305-Q": {
+        "DNDGRC": _level(QUARTERS, 1000, 0.01),
+        "DCLORC": _level(QUARTERS, 200, 0.01),
+        "DSERRC": _level(QUARTERS, 2000, 0.02),
+    },
+}
+GOYAL = pd.DataFrame(
+    {
+        "Index": _level(MONTHS, 300, 0.01),
+        "D12": _level(MONTHS, 10, 0.003),
+        "tbl": _rate(0.05),
+        "AAA": _rate(0.07),
+        "BAA": _rate(0.09),
+        "lty": _rate(0.06),
+        "infl": _rate(0.003),
+        "csp": np.nan,
+    }
+)
+CAY = pd.Series(_rng.normal(0, 0.02, len(QUARTERS)), QUARTERS).round(5)[:-1]
+LETTAU = pd.Series(_rng.normal(0, 0.02, len(QUARTERS)), QUARTERS).round(5)
+INDPRO = _level(MONTHS, 60, 0.002)
+
+
+def zipped(name, content):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def workbook(sheets):
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def french_text(monthly, *, separator=",", line_end="\r\n", equal_first=False):
+    def table(title, frame, dates):
+        lines = [title] if title else []
+        lines.append(separator.join(["" if separator == "," else " " * 6, *frame.columns]))
+        for date, row in zip(dates, frame.to_numpy(), strict=True):
+            lines.append(separator.join([date, *(f"{value:8.2f}" for value in row)]))
+        return [*lines, ""]
+
+    months = monthly.index.strftime("%Y%m")
+    years = ["  1990", "  1991", "  1992"]
+    if any(name.startswith(("Mkt", "Mom")) for name in monthly):
+        tables = table("", monthly, months)
+        tables += table(" Annual Factors: January-December ", monthly[:3] * 12, years)
+    else:
+        value = table("  Average Value Weighted Returns -- Monthly", monthly, months)
+        equal = table("  Average Equal Weighted Returns -- Monthly", monthly + 1, months)
+        tables = equal + value if equal_first else value + equal
+        tables += table("  Average Value Weighted Returns -- Annual", monthly[:3] * 12, years)
+    preamble = [
+        "This file was created using the 199511 CRSP database.",
+        "Its numbers are invented, à la carte.",
+        "Missing data are indicated by -99.99 or -999.",
+        "",
+    ]
+    return line_end.join([*preamble, *tables, "Copyright 1996", ""]).encode("latin-1")
+
+
+def bea_sheets():
+    sheets = {"Contents": [["Section 2"]], "T20100-A": [["Line", None, None, "1990"]]}
+    for title, lines in BEA.items():
+        sheets[title] = [
+            [f"Table {title}"],
+            ["Data published January 5, 1996"],
+            [None],
+            ["Line", None, None, *map(str, QUARTERS)],
+            ["1", "Begins later", "W824RC", *["....."] * len(QUARTERS)],
+            *([str(n), "A line", code, *lines[code]] for n, code in enumerate(lines, 2)),
+            [None],
+            ["1. A footnote."],
+        ]
+    return sheets
+
+
+def goyal_workbook(monthly=GOYAL):
+    def rows(key, frame, dates):
+        cells = frame.astype(object).where(frame.notna(), "NaN").to_numpy()
+        return [[key, *frame], *([int(d), *row] for d, row in zip(dates, cells, strict=True))]
+
+    # The quarterly sheet's own index and bill rate are wrong, and must not be used.
+    quarterly = pd.DataFrame({"Index": 1.0, "tbl": 0.5, "cay": CAY})
+    return workbook(
+        {
+            "Monthly": rows("yyyymm", monthly, monthly.index.strftime("%Y%m")),
+            "Quarterly": rows("yyyyq", quarterly, CAY.index.strftime("%Y%q")),
+            "Annual": [["yyyy", "Index"], [1990, 1.0], [1991, 2.0]],
+        }
+    )
+
+
+def fred_text(header="observation_date,INDPRO", values=INDPRO):
+    return "\n".join([header, *(f"{month}-01,{value}" for month, value in values.items()), ""])
+
+
+def lettau_text(*, older=False):
+    head = ["date,c,w,y,cay=c-0.2 a-0.8y+0.4"]
+    dates = QUARTERS.strftime("%Y-%m-%d")
+    if older:
+        head = ["cay = c - 0.3 a - 0.7 y - 0.6,,,,", "date,c (pce),a,y,cay"]
+        dates = QUARTERS.strftime("%Y0%q")
+    rows = [f"{date},9.1,10.9,8.9,{cay}" for date, cay in zip(dates, LETTAU, strict=True)]
+    return "\n".join([*head, *rows])
+
+
+@cache
+def published():
+    """Return the content of every file, by its path in a folder of downloads."""
+    return {
+        **{
+            f"french/{stem}_CSV.zip": zipped(f"{stem}.CSV", french_text(frame))
+            for stem, frame in FRENCH.items()
+        },
+        "bea/Section2All_xls.xlsx": workbook(bea_sheets()),
+        "goyal/PredictorData.xlsx": goyal_workbook(),
+        "fred/INDPRO.csv": fred_text().encode(),
+        "lettau/cay_current.csv": lettau_text().encode(),
+    }
+
+
+def write(path, content):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+def write_published(folder):
+    for name, content in published().items():
+        write(folder / name, content)
+    return folder
+
+
+def contents(folder):
+    """Return every file under `folder`, to show that nothing there has changed."""
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}

@@ -1,0 +1,90 @@
+"""A stand-in for the publishers' servers, on loopback."""
+
+import threading
+from collections import Counter
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from tests.data.full import invented
+
+
+class Server(ThreadingHTTPServer):
+    """Serves the invented files. `replies[name]` lists other replies; its last one repeats."""
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.replies = {}
+        self.asked = Counter()
+        self.requests = []
+        self.closing = threading.Event()
+        self.root = root = f"http://127.0.0.1:{self.server_port}"
+        self.addresses = {
+            "french": f"{root}/french/{{name}}_CSV.zip",
+            "bea": f"{root}/bea/Section2All_xls.xlsx",
+            "goyal": f"{root}/goyal/PredictorData.xlsx",
+            "fred": f"{root}/fred/{{name}}.csv",
+            "fred-api": f"{root}/api?series_id={{name}}&api_key={{key}}",
+            "lettau": f"{root}/lettau/cay_current.csv",
+        }
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        name = self.path.partition("?")[0].lstrip("/")
+        self.server.asked[name] += 1
+        self.server.requests.append((self.path, self.headers))
+        replies = self.server.replies.get(name) or [body(invented.published()[name])]
+        reply = replies.pop(0) if len(replies) > 1 else replies[0]
+        with suppress(ConnectionError):  # The client is meant to hang up on bad replies.
+            reply(self)
+
+    def log_message(self, *_):
+        pass
+
+
+@contextmanager
+def serving():
+    with Server() as server:
+        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
+        thread.start()
+        try:
+            yield server
+        finally:
+            server.closing.set()
+            server.shutdown()
+            thread.join()
+
+
+def body(content, status=200, headers=None):
+    def reply(handler):
+        handler.send_response(status)
+        for name, value in (
+            {"Content-Length": len(content)} if headers is None else headers
+        ).items():
+            handler.send_header(name, str(value))
+        handler.end_headers()
+        handler.wfile.write(content)
+
+    return reply
+
+
+def status(code):
+    return body(b"No.", code)
+
+
+def cut_off(content):
+    return body(content[: len(content) // 2], headers={"Content-Length": len(content)})
+
+
+def stall(handler):
+    body(b"PK", headers={"Content-Length": 1000})(handler)
+    handler.server.closing.wait()
+
+
+def trickle(opening):
+    def reply(handler):
+        handler.wfile.write(opening)
+        while not handler.server.closing.wait(0.005):
+            handler.wfile.write(b"a")
+
+    return reply

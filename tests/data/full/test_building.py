@@ -1,0 +1,178 @@
+import hashlib
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import sdfbench_data
+from sdfbench import storage
+from sdfbench.data.full import build_datasets
+from sdfbench.data.full.store import load, manifest_path
+from sdfbench.errors import InputError
+from tests.data.full import invented
+from tests.data.full.invented import FRENCH, contents, french_text, write
+
+QUARTERLY, MONTHLY = "us-quarterly-full", "us-monthly-full"
+SIX = "french/6_Portfolios_2x3_CSV.zip"
+
+
+def replace_french(folder, stem, frame):
+    write(folder / f"french/{stem}_CSV.zip", invented.zipped("new.csv", french_text(frame)))
+
+
+@pytest.mark.parametrize("name", [QUARTERLY, MONTHLY])
+def test_a_registered_dataset_names_the_command_until_it_is_built(folder, name):
+    dataset = next(d for d in sdfbench_data.sdfbench_datasets() if d.name == name)
+    with pytest.raises(InputError, match=r"not built yet.*`sdfbench data fetch`.*build --from"):
+        dataset.load()
+    build_datasets(str(folder))
+    panel = dataset.load()
+    assert (panel.name, tuple(panel.instruments)) == (name, ("rrel", "spex"))
+    assert set(panel.column_descriptions) == set(panel.frame)
+
+
+def test_listing_datasets_imports_no_heavy_library():
+    code = "import sys, sdfbench_data; sdfbench_data.sdfbench_datasets(); print(*sys.modules)"
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert not {"httpx", "python_calamine", "scipy"} & set(run.stdout.split())
+
+
+def test_each_source_has_its_vintage_and_hash(folder):
+    report = build_datasets(folder)
+    table = report.to_frame().set_index("file")
+    assert table["sha256"].to_dict() == {
+        path.name: hashlib.sha256(content).hexdigest() for path, content in contents(folder).items()
+    }
+    assert table["vintage"]["6_Portfolios_2x3_CSV.zip"] == "CRSP 199511, data to 1995-11"
+    assert tuple(load(QUARTERLY).sources) == report.sources
+    assert "Section2All_xls.xlsx" not in [source.name for source in load(MONTHLY).sources]
+
+
+def test_files_are_found_in_any_case_unzipped_and_a_folder_down(folder):
+    build_datasets(folder)
+    expected = load(QUARTERLY).frame
+    (folder / SIX).unlink()
+    write(folder / "other" / "6_PORTFOLIOS_2X3.CSV", french_text(FRENCH["6_Portfolios_2x3"]))
+    (folder / "goyal/PredictorData.xlsx").rename(folder / "predictordata2031.XLSX")
+    (folder / "fred/INDPRO.csv").unlink()
+    write(folder / "INDPRO.zip", invented.zipped("INDPRO.csv", invented.fred_text()))
+    write(folder / "6_Portfolios_2x3_daily.csv", "Another of French's files.")
+    build_datasets(folder)
+    assert load(QUARTERLY).frame.equals(expected)
+
+
+def test_of_two_copies_the_publishers_folder_wins_or_else_the_user_is_asked(folder):
+    write(folder / "old" / "6_Portfolios_2x3.csv", "Not this one.")
+    assert "6_Portfolios_2x3_CSV.zip" in set(build_datasets(folder).to_frame()["file"])
+    (folder / SIX).rename(folder / Path(SIX).name)
+    with pytest.raises(InputError, match=r"Several files.*2x3_CSV\.zip.*old.6_Portfolios_2x3\.csv"):
+        build_datasets(folder)
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "note"),
+    [
+        ("lettau/cay_current.csv", 1, "cay_lettau is left out"),
+        ("fred/INDPRO.csv", 1, "stockholder_growth is left out"),
+        ("french/F-F_Momentum_Factor_CSV.zip", 1, "mom is left out"),
+        ("french/F-F_Research_Data_5_Factors_2x3_CSV.zip", 2, "rmw and cma are left out"),
+        ("french/10_Industry_Portfolios_CSV.zip", 10, "six-industries-bill is left out"),
+        ("french/25_Portfolios_5x5_CSV.zip", 25, "the 25 columns S1V1 to S5V5 are left out"),
+    ],
+)
+def test_a_missing_optional_file_drops_only_its_columns(folder, name, columns, note):
+    build_datasets(folder)
+    whole = load(QUARTERLY).frame
+    (folder / name).unlink()
+    assert note in " ".join(build_datasets(folder).notes)
+    rest = load(QUARTERLY).frame
+    assert rest.shape[1] == whole.shape[1] - columns
+    assert rest.equals(whole[rest.columns])
+
+
+def test_every_missing_required_file_is_named_with_its_place(folder):
+    names = (SIX, "bea/Section2All_xls.xlsx")
+    for name in names:
+        (folder / name).unlink()
+    with pytest.raises(InputError, match=r"ftp/6_Portfolios_2x3_CSV\.zip") as caught:
+        build_datasets(folder)
+    assert all(f"save it as {folder / name}" in str(caught.value) for name in names)
+    with pytest.raises(InputError, match="is not a folder"):
+        build_datasets(folder / "absent")
+
+
+def test_a_gap_in_the_default_assets_is_refused(folder):
+    six = FRENCH["6_Portfolios_2x3"].copy()
+    six.loc["1993-05", "BIG HiBM"] = -99.99
+    replace_french(folder, "6_Portfolios_2x3", six)
+    with pytest.raises(InputError, match="lack BigValue in 1993Q2"):
+        build_datasets(folder)
+
+
+def test_an_optional_series_that_ends_early_is_pointed_out(folder):
+    replace_french(folder, "F-F_Momentum_Factor", FRENCH["F-F_Momentum_Factor"][:"1994-07"])
+    assert "no value of mom for 1994Q3" in " ".join(build_datasets(folder).notes)
+
+
+def test_files_with_no_period_in_common_are_refused(folder):
+    six = FRENCH["6_Portfolios_2x3"]
+    replace_french(folder, "6_Portfolios_2x3", six.set_axis(six.index - 240))
+    with pytest.raises(InputError, match="no period from 1953Q1 to 2019Q4 in common"):
+        build_datasets(folder)
+
+
+def test_an_unreadable_file_damages_nothing(folder, home):
+    build_datasets(folder)
+    before = contents(home)
+    write(folder / "lettau/cay_current.csv", "Not found")
+    with pytest.raises(InputError, match=r"remove .*cay_current\.csv"):
+        build_datasets(folder)
+    assert contents(home) == before
+
+
+@pytest.mark.parametrize("failing", range(4))
+def test_a_full_disk_at_any_write_damages_nothing(folder, home, monkeypatch, failing):
+    build_datasets(folder)
+    before = contents(home)
+    written, write_atomically = [], storage.write_atomically
+
+    def write_until_full(path, content):
+        # What is on disk now is what a killed process would leave.
+        assert before.items() <= contents(home).items()
+        if len(written) == failing:
+            raise OSError(28, "No space left on device")
+        written.append(write_atomically(path, content))
+
+    monkeypatch.setattr(storage, "write_atomically", write_until_full)
+    (folder / "french/25_Portfolios_5x5_CSV.zip").unlink()
+    with pytest.raises(InputError, match="No space left on device"):
+        build_datasets(folder)
+    assert contents(home) == before
+
+
+def test_an_interrupt_between_the_two_manifests_leaves_both_whole(folder, home, monkeypatch):
+    build_datasets(folder)
+    replace = Path.replace
+
+    def interrupt(path, target):
+        if target == manifest_path(MONTHLY):
+            raise KeyboardInterrupt
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", interrupt)
+    (folder / "french/F-F_Momentum_Factor_CSV.zip").unlink()
+    with pytest.raises(KeyboardInterrupt):
+        build_datasets(folder)
+    assert "mom" not in load(QUARTERLY).frame
+    assert "mom" in load(MONTHLY).frame
+    assert len(contents(home)) == 4
+
+
+def test_building_again_mends_a_damaged_dataset(folder):
+    build_datasets(folder)
+    manifest_path(MONTHLY).write_text("name = ")
+    with pytest.raises(InputError, match="must be built again"):
+        load(MONTHLY)
+    build_datasets(folder)
+    assert load(MONTHLY).name == MONTHLY
