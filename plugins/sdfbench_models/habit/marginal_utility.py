@@ -1,0 +1,68 @@
+"""Marginal utility and the SDF as functions of (δ, γ), with the habit function held."""
+
+import numpy as np
+
+from sdfbench import Sample
+from sdfbench.arrays import Array
+from sdfbench_models.habit.first_step import HabitEstimate
+from sdfbench_models.habit.polynomials import Polynomials
+
+
+def surplus_growth(estimate: HabitEstimate, data: Sample) -> Array:
+    """Return the log growth of C - X, (T,). The external SDF is δ exp(-γ times this)."""
+    log_growth, ratios = estimate.problem.design.series(data)
+    return log_growth[1:] + np.diff(np.log1p(-estimate.habit_at(ratios).value))
+
+
+class InternalUtility:
+    """An internal habit's marginal utility over (C - X)^-γ, on the T + 1 dates of `data`:
+
+        φ(t) = 1 - ∂X(t)/∂C(t) - (1 - g(t))^γ Σⱼ δʲ Fⱼ(t),  j = 1 to L.
+
+    Fⱼ(t) stands for E[((C(t+j) - X(t+j)) / C(t))^-γ ∂X(t+j)/∂C(t)]. It is the fitted value at
+    date t's instruments of a regression on the first step's rows, so no date reads a later one.
+    """
+
+    def __init__(self, estimate: HabitEstimate, data: Sample) -> None:
+        problem = estimate.problem
+        trained, n_rows = estimate.habit, problem.n_rows
+        # A constant factor in 1 - g cancels; taking it out keeps high powers finite.
+        log_surplus = np.log1p(-trained.value)
+        level = log_surplus.mean()
+        log_consumption = np.cumsum(problem.log_growth)
+        ahead = np.arange(1, problem.leads + 1)[:, None] + np.arange(n_rows)
+        self._log_later = (log_consumption + log_surplus - level)[ahead] - log_consumption[:n_rows]
+        self._later_slopes = np.take_along_axis(trained.slopes, ahead, axis=1)
+        self._regression = problem.projection.coefficients(np.eye(n_rows)).T
+
+        ratios = problem.design.series(data)[1]
+        habit = estimate.habit_at(ratios)
+        self._log_surplus = np.log1p(-habit.value) - level
+        self._own = 1 - habit.value + (habit.slopes * ratios).sum(axis=0)
+        self._surplus_growth = surplus_growth(estimate, data)
+        instruments = problem.instruments
+        self._known = np.vstack([instruments.matrix(data)[:1], instruments.matrix(data, lag=0)]).T
+
+    def at(self, curvatures: Array) -> Polynomials:
+        """Return φ at each of K values of γ."""
+        gamma = curvatures[:, None]
+        n_leads, n_rows = self._log_later.shape
+        terms = np.empty((len(gamma), n_leads + 1, len(self._own)))
+        with np.errstate(all="ignore"):
+            later = np.exp(-gamma[:, None] * self._log_later) * self._later_slopes
+            fitted = later.reshape(-1, n_rows) @ self._regression @ self._known
+            terms[:, 0] = self._own
+            terms[:, 1:] = fitted.reshape(terms[:, 1:].shape)
+            terms[:, 1:] *= -np.exp(gamma * self._log_surplus)[:, None]
+            return Polynomials(terms, np.exp(-gamma * self._surplus_growth))
+
+    def sdf(self, discount: float, curvature: float) -> Array:
+        """Return m = δ (growth of C - X)^-γ φ(t) / φ(t-1), (T,)."""
+        polynomials = self.at(np.array([curvature]))
+        return np.asarray(polynomials.sdfs(np.array([discount]), np.arange(1))[0])
+
+    def lowest(self, discount: float, curvature: float) -> float:
+        """Return the least φ of any date, over the mean of φ."""
+        terms = self.at(np.array([curvature])).terms[0]
+        phi = discount ** np.arange(len(terms)) @ terms
+        return float(phi.min() / abs(phi.mean()))
