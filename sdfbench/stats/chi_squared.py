@@ -1,52 +1,43 @@
 """Tail probabilities of weighted sums of χ²(1) variables."""
 
-import math
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 # Weights below this share of the largest are rounding error.
 _NEGLIGIBLE = 1e-10
-_ACCURACY = 1e-9
-# After this many radians the integral is summed cycle by cycle, as a Fourier integral.
-_RADIANS = 200
+# The path of integration is a hyperbola, with the trapezoid rule in its parameter.
+_STEP = 0.06
+_NODES = np.arange(0, 9, _STEP)
+_BEND = 0.5
+_PATH = 1j * np.sinh(_NODES) + _BEND * (np.cosh(_NODES) - 1)
+_SPEED = 1j * np.cosh(_NODES) + _BEND * np.sinh(_NODES)
 
 
 def weighted_chi2_tail(value: float, weights: NDArray[np.floating[Any]]) -> float:
-    """Return P(Σ w_i χ²_i ≥ value), to about 1e-8, for nonnegative weights that are not all zero.
+    """Return P(Σ w_i χ²_i ≥ value), to about 1e-9, for nonnegative weights that are not all zero.
 
-    This is Imhof's (1961) formula, 1/2 + ∫ sin(θ(u) - value u / 2) / (π u ρ(u)) du over u > 0,
-    with θ = Σ arctan(w u) / 2 and ρ = Π (1 + w²u²)^(1/4).
+    With M(t) = Π (1 - 2 w t)^(-1/2), the integral of M(t) exp(-t value) / (2πi t) up a path that
+    crosses the real axis at c is the tail if c > 0, and the tail less one if c < 0. A path through
+    the saddle point that bends to the right makes the integrand fall off without oscillating.
     """
-    from scipy.integrate import quad
-
     largest = weights.max()
-    w, frequency = weights[weights > _NEGLIGIBLE * largest] / largest, value / largest / 2
-    if frequency < 1e-18:
+    w, x = weights[weights > _NEGLIGIBLE * largest] / largest, value / largest
+    if x < 1e-20:
         return 1.0
-
-    def integrand(u: float, shift: float, speed: float) -> float:
-        angle = np.arctan(w * u).sum() / 2 + shift - speed * u
-        return math.sin(angle) * math.exp(-np.log1p((w * u) ** 2).sum() / 4) / (math.pi * u)
-
-    split = _RADIANS / frequency
-    decades = [10.0**power for power in range(-2, 22) if 10.0**power < split]
-    near = quad(integrand, 0, split, (0, frequency), points=decades, limit=500, epsabs=_ACCURACY)
-
-    def far(shift: float, weight: Literal["cos", "sin"]) -> float:
-        """Integrate beyond `split`, in units of it, against a pure wave."""
-        return quad(
-            lambda v: split * integrand(split * v, shift, 0),
-            1,
-            np.inf,
-            weight=weight,
-            wvar=_RADIANS,
-            epsabs=_ACCURACY,
-        )[0]
-
-    # sin(θ - a) = sin θ cos a - cos θ sin a.
-    return float(np.clip(0.5 + near[0] + far(0, "cos") - far(math.pi / 2, "sin"), 0, 1))
+    if x > 2 * (len(w) + 1000):
+        return 0.0
+    # The saddle point solves Σ w / (1 - 2 w c) - 1/c = x; take the one on the smaller tail's side.
+    low, high = (0.0, 0.5) if x > w.sum() else (-(len(w) + 2) / x, 0.0)
+    for _ in range(30):
+        c = (low + high) / 2
+        slopes = w / (1 - 2 * w * c)
+        low, high = (low, c) if slopes.sum() - 1 / c > x else (c, high)
+    width = (2 * slopes @ slopes + c**-2) ** -0.5
+    t = c + width * _PATH
+    terms = (np.exp(-np.log1p(-2 * np.outer(t, w)).sum(axis=1) / 2 - t * x) * _SPEED / t).imag
+    return float(np.clip((c < 0) + width * _STEP / np.pi * (terms.sum() - terms[0] / 2), 0, 1))
 
 
 def chi2_tail(value: float, degrees: int) -> float:

@@ -1,0 +1,15 @@
+"""Compute a board in the test's own process, which spares it the start of workers."""
+
+from sdfbench.engine.assemble import assemble
+from sdfbench.engine.scoring import score_model
+from sdfbench.engine.settings import Settings
+
+
+def board_of(sample, models, rank_by="hj", **settings):
+    settings = Settings(**({"draws": 99} | settings))
+    scores = [score_model(model, sample, settings)[0] for model in models]
+    return assemble(sample, scores, settings, rank_by)
+
+
+def by_name(board):
+    return {row.model: row for row in board.rows}
