@@ -10,6 +10,7 @@ from sdfbench.api.provenance import command_line, provenance
 from sdfbench.api.selection import DEFAULT_DATASET, select
 from sdfbench.engine.cache import Cache
 from sdfbench.engine.catalogue import Catalogue, DatasetSpec, ModelSpec
+from sdfbench.engine.cluster import connected
 from sdfbench.engine.ranking import measure_name
 from sdfbench.engine.results import Results
 from sdfbench.engine.runner import checked_identity, compute_board
@@ -37,6 +38,7 @@ def run(
     block_length: int | None = None,
     full_refit: bool = False,
     jobs: int | None = None,
+    scheduler: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
     cache: bool = True,
 ) -> Leaderboard:
@@ -55,6 +57,7 @@ def run(
         bootstrap, block_length: "circular" or "stationary", and the (mean) length of a block.
         full_refit: Re-estimate first stages too in every draw and placebo, which is slow.
         jobs: Worker processes; the default is one a core. It does not change the results.
+        scheduler: The address of a Dask scheduler, whose workers then do the work.
         timeout: Seconds without progress after which a model counts as hung.
         cache: Reuse and store finished work.
     """
@@ -78,8 +81,8 @@ def run(
         wanted = read_suite(Path(suite).expanduser())
 
     boards, skipped, plans = [], [], []
-    with Workers(jobs, timeout) as workers:
-        catalogue, store = Catalogue(workers), Cache(cache)
+    with Workers(jobs, timeout) as local, connected(scheduler, local) as workers:
+        catalogue, store = Catalogue(local), Cache(cache)
         for entry in wanted:  # All input is checked before the first fit starts.
             try:
                 selection = select(catalogue, **entry.data())

@@ -33,6 +33,9 @@ BlockLength = Annotated[
     int | None, Option(metavar="L", help="Periods in a block; the default is ceil(T^0.2).")
 ]
 Jobs = Annotated[int | None, Option(metavar="N", help="Workers; the default is one a core.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Do the work on this Dask scheduler's cluster.")
+]
 Timeout = Annotated[
     float, Option(metavar="SECONDS", help="Stop a model that makes no progress for this long.")
 ]

@@ -39,6 +39,7 @@ def run(
     block_length: o.BlockLength = None,
     full_refit: FullRefit = False,
     jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
     timeout: o.Timeout = 600,
     no_cache: o.NoCache = False,
     format: o.Format = "table",
@@ -64,6 +65,7 @@ def run(
         block_length=block_length,
         full_refit=full_refit,
         jobs=jobs,
+        scheduler=scheduler,
         timeout=timeout,
         cache=not no_cache,
     )

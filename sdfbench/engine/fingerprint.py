@@ -6,6 +6,7 @@ import site
 import sys
 import sysconfig
 import time
+from importlib.util import find_spec
 from pathlib import Path
 
 import cloudpickle
@@ -28,6 +29,13 @@ def source_digest(path: Path) -> str:
     files = sorted(path.rglob("*.py")) if path.is_dir() else [path]
     listing = "".join(f"{file.name} {file_digest(file)}\n" for file in files)
     return hashlib.sha256(listing.encode()).hexdigest()
+
+
+def shipped_source_digest() -> str:
+    """Digest the source of sdfbench and of the models that come with it."""
+    models = find_spec("sdfbench_models")
+    folders = [_FRAMEWORK, *([Path(models.origin).parent] if models and models.origin else [])]
+    return hashlib.sha256("".join(map(source_digest, folders)).encode()).hexdigest()
 
 
 def environment_digest() -> str:
