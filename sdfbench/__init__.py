@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from sdfbench.api.full_data import build_datasets, fetch_datasets
     from sdfbench.api.leaderboard import Leaderboard, load_results
     from sdfbench.api.listings import describe_dataset, list_datasets, list_models, load_dataset
+    from sdfbench.api.replicate import replicate
     from sdfbench.api.run import run
     from sdfbench.api.score import score
     from sdfbench.data.dataset import Dataset
@@ -30,6 +31,7 @@ _HOMES = {
     "api.fit": ["fit"],
     "api.leaderboard": ["Leaderboard", "load_results"],
     "api.listings": ["describe_dataset", "list_datasets", "list_models", "load_dataset"],
+    "api.replicate": ["replicate"],
     "api.run": ["run"],
     "api.score": ["score"],
     "api.full_data": ["build_datasets", "fetch_datasets"],
@@ -71,6 +73,7 @@ __all__ = [
     "list_models",
     "load_dataset",
     "load_results",
+    "replicate",
     "run",
     "score",
 ]

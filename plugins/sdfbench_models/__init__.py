@@ -1,7 +1,7 @@
 """The built-in models. They enter through the same hooks as any other plugin."""
 
 from sdfbench import Model, hookimpl
-from sdfbench_models import consumption, factors
+from sdfbench_models import consumption, ezw, factors, habit
 
 
 @hookimpl
@@ -15,4 +15,7 @@ def sdfbench_models() -> list[type[Model]]:
         consumption.Ccapm,
         consumption.ScaledCcapm,
         consumption.Crra,
+        ezw.EpsteinZinWeil,
+        habit.InternalHabit,
+        habit.ExternalHabit,
     ]

@@ -51,7 +51,9 @@ def assemble(
     respelled: dict[str, str] = {}
     named = []
     for table, stated in tables:
-        columns = {find_column(c, table.frame, table.source): u for c, u in stated.columns.items()}
+        columns = {
+            find_column(c, table.frame.columns, table.source): u for c, u in stated.columns.items()
+        }
         table, names = with_standard_names(table, taken | set(respelled.values()))
         respelled |= names
         named.append(

@@ -214,6 +214,6 @@ def _read_file(file: DataFile, folder: Path, frequency: Frequency | None) -> Dat
         encoding=file.encoding,
     )
     if file.use:
-        columns = [find_column(name, table.frame, table.source) for name in file.use]
+        columns = [find_column(name, table.frame.columns, table.source) for name in file.use]
         table = replace(table, frame=table.frame[list(dict.fromkeys(columns))])
     return renamed(table, file.rename)

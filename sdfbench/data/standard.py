@@ -53,7 +53,7 @@ def find_column(name: str, columns: Iterable[str], where: str) -> str:
 
 def renamed(table: DataTable, names: Mapping[str, str]) -> DataTable:
     """Return `table` with some columns renamed."""
-    names = {find_column(old, table.frame, table.source): new for old, new in names.items()}
+    names = {find_column(old, table.frame.columns, table.source): new for old, new in names.items()}
     frame = table.frame.rename(columns=names)
     if frame.columns.has_duplicates:
         raise InputError(
@@ -108,7 +108,8 @@ def convert(
     table: DataTable, assets: Sequence[str], stated: StatedUnits, *, excess: bool
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return a table's columns in a Panel's units, with notes; `assets` are those in `table`."""
-    frame, notes = table.frame, []
+    frame = table.frame
+    notes: list[str] = []
     units = dict(stated.columns)
     if rest := [name for name in assets if name not in units]:
         shared, notes = asset_units(table, rest, stated.assets, excess=excess, option="`units`")
@@ -157,7 +158,7 @@ def _gross_column_units(
     values = table.frame[name].dropna()
     if apparent == "gross" or (stated.assets == "gross" and values.between(0.5, 1.5).all()):
         return "gross", []
-    units = "percent" if name in table.percent else None
+    units: Units | None = "percent" if name in table.percent else None
     if name == "tbill":
         # French's RF is scaled like the factors beside it.
         beside = {*settled.values(), stated.assets, apparent} - {None, "gross"}

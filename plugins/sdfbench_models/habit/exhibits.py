@@ -53,7 +53,7 @@ def habit_exhibits(
 
 def _estimates_table(estimate: HabitEstimate, linearity: LinearityTest) -> Table:
     problem, errors = estimate.problem, standard_errors(estimate)
-    intervals = linearity.intervals
+    intervals = linearity.draws.intervals
     return Table(
         "First step: sieve minimum distance",
         ["parameter", "estimate", "standard error", "bootstrap 2.5%", "bootstrap 97.5%"],
@@ -91,7 +91,7 @@ def _linearity_table(test: LinearityTest) -> Table:
     method = (
         "Each draw re-estimates the first step on circular blocks of periods. A draw that failed "
         "is not in the intervals, and counts for linearity in the p-value."
-        if len(test.draws) + test.failures
+        if test.draws.count
         else "The test needs bootstrap draws, and none were asked for."
     )
     return Table(
@@ -100,13 +100,13 @@ def _linearity_table(test: LinearityTest) -> Table:
         [
             [
                 test.mean,
-                *test.intervals[2],
+                *test.draws.intervals[2],
                 test.p_value,
-                len(test.draws) + test.failures,
-                test.failures,
+                test.draws.count,
+                test.draws.failures,
             ]
         ],
-        f"A linear habit has a mean second derivative of zero in last period's consumption. {method}",
+        f"A linear habit's mean second derivative in last period's consumption is zero. {method}",
     )
 
 

@@ -117,12 +117,13 @@ class HabitProblem:
         points = self.lower + (self.upper - self.lower) * rng.beta(
             0.2, 0.2, (count, len(self.lower))
         )
+        least, most = np.log(_START_CURVATURES)
         points[:, DISCOUNT] = _START_DISCOUNT
-        points[:, CURVATURE] = np.exp(rng.uniform(*np.log(_START_CURVATURES), count))
+        points[:, CURVATURE] = np.exp(rng.uniform(least, most, count))
         units = self.design.units
         height = _START_TOTAL_HEIGHT / units
         points[:, NETWORK + 1 : NETWORK + 1 + units] = height / (1 - height * np.arange(units))
-        return points
+        return np.asarray(points)
 
     def solve(self, starts: Array, share_bounds: tuple[float, float] | None = None) -> Solution:
         """Search from each start. `share_bounds` frees β, or holds it elsewhere."""

@@ -1,17 +1,15 @@
 """Standard errors and tests for the first step (Chen and Ludvigson 2004, sections 5 and 6.1)."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sdfbench import EstimationError, NotApplicable
+from sdfbench import EstimationError, Sample
 from sdfbench.arrays import Array
+from sdfbench.estimation.redraws import Redraws, redraw
 from sdfbench.model.contract import Effort
 from sdfbench.model.parametric import bound_reached
-from sdfbench.seeds import derive_seed
-from sdfbench.stats.resampling import Bootstrap
 from sdfbench.stats.variance import default_lags, long_run_variance
 from sdfbench_models.habit.euler import CURVATURE, DISCOUNT, INTERNAL_SHARE, NETWORK
 from sdfbench_models.habit.first_step import HabitEstimate, HabitProblem, estimate_habit
@@ -37,29 +35,20 @@ class LinearityTest:
 
     Attributes:
         mean: The sample mean of that derivative.
-        draws: δ, γ and that mean in each bootstrap re-estimation that succeeded, (B, 3).
-        failures: How many more draws failed or did not converge.
+        draws: δ, γ and that mean in each bootstrap re-estimation.
     """
 
     mean: float
-    draws: Array
-    failures: int
-
-    @property
-    def intervals(self) -> Array:
-        """95% percentile intervals of δ, γ and the mean, (3, 2); NaN without draws."""
-        if not len(self.draws):
-            return np.full((3, 2), np.nan)
-        return np.asarray(np.quantile(self.draws, [0.025, 0.975], axis=0).T)
+    draws: Redraws
 
     @property
     def p_value(self) -> float:
         """Twice the share of draws on the rarer side of zero. A failed draw counts for the null."""
-        if not len(self.draws):
+        means = self.draws.values[:, -1]
+        if not len(means):
             return math.nan
-        means = self.draws[:, -1]
-        rarer = int(min((means <= 0).sum(), (means >= 0).sum())) + self.failures
-        return min(1.0, 2 * (1 + rarer) / (1 + len(means) + self.failures))
+        rarer = int(min((means <= 0).sum(), (means >= 0).sum())) + self.draws.failures
+        return min(1.0, 2 * (1 + rarer) / (1 + self.draws.count))
 
 
 @dataclass(frozen=True)
@@ -95,25 +84,15 @@ def standard_errors(estimate: HabitEstimate) -> StandardErrors:
 
 def linearity_test(estimate: HabitEstimate, effort: Effort) -> LinearityTest:
     """Re-estimate the first step on `effort.draws` circular-block draws, each from new starts."""
-    design, sample = estimate.problem.design, estimate.problem.sample
-    weights = Bootstrap(effort.draws, derive_seed(effort.seed, "habit draws")).weights(len(sample))
 
-    def redo(draw: int) -> list[float] | None:
-        seeded = sample.for_model(derive_seed(effort.seed, "habit draw", draw))
-        try:
-            again = estimate_habit(design, seeded.reweighted(sample.weights * weights[draw]))
-        except (EstimationError, NotApplicable):
-            return None
-        values = [again.discount, again.curvature, _mean_second_derivative(again)]
-        return values if again.solution.converged else None
+    def redo(drawn: Sample) -> list[float]:
+        again = estimate_habit(estimate.problem.design, drawn)
+        if not again.solution.converged:
+            raise EstimationError("The first step did not converge.")
+        return [again.discount, again.curvature, _mean_second_derivative(again)]
 
-    found = []
-    with ThreadPoolExecutor(effort.jobs) as pool:
-        for done, values in enumerate(pool.map(redo, range(effort.draws)), start=1):
-            found += [values] if values else []
-            effort.progress(done / effort.draws)
-    draws = np.array(found).reshape(-1, 3)
-    return LinearityTest(_mean_second_derivative(estimate), draws, effort.draws - len(draws))
+    drawn = redraw(redo, 3, estimate.problem.sample, effort)
+    return LinearityTest(_mean_second_derivative(estimate), drawn)
 
 
 def nested_test(estimate: HabitEstimate) -> NestedTest:

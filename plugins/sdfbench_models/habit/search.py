@@ -51,7 +51,7 @@ class PreferenceSearch:
         which = np.repeat(np.arange(len(self._levels)), len(self._positions))
         discounts = _between(ends[which], np.tile(self._positions, len(self._levels)))
         paths = polynomials.sdfs(discounts, which, floor)
-        self._usable = (np.abs(paths) < _HUGE).all(axis=1)
+        self._usable = np.asarray((np.abs(paths) < _HUGE).all(axis=1))
         self._grid = np.ascontiguousarray(paths[self._usable].T)
 
     def minimise(self, criterion: Criterion) -> Preferences:
@@ -173,8 +173,12 @@ def _descend(
     inside = np.flatnonzero((step == 0) & (lowest < _HUGE))
     if inside.size:
         bracket = (nodes[at[inside] - 1], nodes[at[inside]], nodes[at[inside] + 1])
-        tolerances = {"xatol": 1e-7, "xrtol": 0.0, "fatol": 1e-13}
-        result = find_minimum(function, bracket, args=(inside,), tolerances=tolerances)
+        result = find_minimum(
+            function,
+            bracket,
+            args=(inside,),
+            tolerances={"xatol": 1e-7, "xrtol": 0.0, "fatol": 1e-13},
+        )
         # A bracket is invalid (-1) only if its points tie to rounding error.
         found = result.status == 0
         x[inside[found]], lowest[inside[found]] = result.x[found], result.f_x[found]

@@ -155,9 +155,10 @@ def _window(recipe: Recipe, frame: pd.DataFrame) -> tuple[str, str]:
         )
     holes = core.loc[covered[0] : covered[-1]].isna()
     if holes.any(axis=None):
-        period = holes.any(axis=1).idxmax()
+        row = int(holes.any(axis=1).argmax())
+        lacking = listed(holes.columns[holes.iloc[row].to_numpy()])
         raise InputError(
-            f"{recipe.name} would lack {listed(holes.columns[holes.loc[period]])} in {period}, "
+            f"{recipe.name} would lack {lacking} in {holes.index[row]}, "
             "inside its window. One of the files has a gap there: download it again."
         )
     return str(covered[0]), str(covered[-1])

@@ -19,7 +19,7 @@ import tomli_w
 from sdfbench import storage
 from sdfbench.data.manifest import DataFile, Manifest, read_manifest
 from sdfbench.data.panel import Panel
-from sdfbench.errors import InputError
+from sdfbench.errors import InputError, NotBuilt
 
 
 def manifest_path(name: str) -> Path:
@@ -34,7 +34,7 @@ def load(name: str) -> Panel:
         "`sdfbench data build --from DIR` if you have them."
     )
     if not path.exists():
-        raise InputError(f"Dataset {name!r} is not built yet. {commands}")
+        raise NotBuilt(f"Dataset {name!r} is not built yet. {commands}")
     try:
         return read_manifest(path)
     except (InputError, OSError) as error:

@@ -62,7 +62,7 @@ def read_french(path: Path, columns: Mapping[str, str]) -> Release:
             f"{table.source} has {table.frame.shape[1]} portfolios, not {len(columns)}. "
             "Give each of French's files the name under which he offers it."
         )
-    if percent.abs().max(axis=None) < 1:
+    if not (percent.abs() >= 1).any(axis=None):
         raise InputError(
             f"{table.source} has no return of 1 or more, so it is not in percent. "
             "Use the file as its publisher offers it."

@@ -20,7 +20,7 @@ def read_goyal(path: Path) -> Release:
     quarterly = read_table(path, table="Quarterly", frequency="quarterly")
     frame = select(monthly, {name: name for name in _LEVELS + _RATES})
     cay = select(quarterly, {"cay": "cay"})["cay"]
-    frame["cay"] = cay.set_axis(pd.PeriodIndex(cay.index).asfreq("M", how="end"))
+    frame["cay"] = cay.set_axis(pd.PeriodIndex(cay.index).asfreq("M", how="E"))
     refuse_where(frame[_LEVELS] <= 0, path.name, "levels are positive")
     refuse_where(frame.drop(columns=_LEVELS).abs() > 0.5, path.name, "the series is in decimals")
     return Release(frame, notes=monthly.notes)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from sdfbench.data.tables import DataTable
@@ -46,8 +47,8 @@ def select(table: DataTable, columns: Mapping[str, str]) -> pd.DataFrame:
 def refuse_where(wrong: pd.DataFrame, source: str, rule: str) -> None:
     """Refuse a file if any of its values is `wrong`, as when it was saved in other units."""
     if wrong.any(axis=None):
-        period = wrong.any(axis=1).idxmax()
+        row, column = np.argwhere(wrong.to_numpy())[0]
         raise InputError(
-            f"{source}: {wrong.loc[period].idxmax()} in {period} cannot be right, because {rule}. "
-            "Use the file as its publisher offers it."
+            f"{source}: {wrong.columns[column]} in {wrong.index[row]} cannot be right, because "
+            f"{rule}. Use the file as its publisher offers it."
         )

@@ -19,7 +19,7 @@ _SPELL_OUT = "Write it like 1963-07-31, 1963-07 or 1963Q3, or delete the row."
 
 @dataclass(kw_only=True)
 class Block:
-    """One table of a grid. `key` is its column of dates; `rows` and `aside` are rows of the grid."""
+    """One table of a grid. `key` is its column of dates; `rows` and `aside` are grid rows."""
 
     grid: Grid
     key: int

@@ -125,7 +125,7 @@ class _Reader:
 
     def numeric_columns(self, values: Array, mark: DecimalMark) -> list[int]:
         kept, aside = [], []
-        filled = ~np.isnan(values).all(axis=0)
+        filled = ~np.asarray(np.isnan(values).all(axis=0))
         for column in range(values.shape[1]):
             name = self.name(column)
             if column in self.dates or not (name or filled[column] or column in self.words):

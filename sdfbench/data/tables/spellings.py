@@ -107,10 +107,9 @@ def _numbers(parts: list[str], text: str) -> Iterator[tuple[str, Stamp]]:
     if len(parts) == 2 and "," not in text:
         if widths[0] == 4 and widths[1] <= 2 and values[0] >= 1000:
             yield from _year_and_number(*values)
-        elif widths[1] == 4 and widths[0] <= 2 and values[1] >= 1000:
+        elif widths[1] == 4 and values[1] >= 1000 and 1 + ("." in text) <= widths[0] <= 2:
             # 7.1963 is far more often a return than a month; 07.1963 is not.
-            if "." not in text or widths[0] == 2:
-                yield from _year_and_number(values[1], values[0])
+            yield from _year_and_number(values[1], values[0])
     elif len(parts) == 3 and widths[1] <= 2 and "," not in text:
         first, middle, last = values
         if widths[0] == 4 and widths[2] <= 2:

@@ -6,12 +6,15 @@ Importing this package imports neither numba nor scipy; compiled code loads on f
 from sdfbench.estimation.smd.instruments import BASES, Instruments, fourier_basis, power_basis
 from sdfbench.estimation.smd.projection import Projection
 from sdfbench.estimation.smd.solver import Solution, least_squares, start_warnings
+from sdfbench.estimation.smd.splines import BSpline, TensorSpline
 
 __all__ = [
     "BASES",
+    "BSpline",
     "Instruments",
     "Projection",
     "Solution",
+    "TensorSpline",
     "fourier_basis",
     "least_squares",
     "power_basis",

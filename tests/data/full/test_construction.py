@@ -118,4 +118,4 @@ def test_the_window_starts_once_the_instruments_have_a_lag(panels):
         ("1991Q1", "1995Q3"),
         ("1991-01", "1995-11"),
     ]
-    assert all("The default window is" in panel.notes[-1] for panel in panels)
+    assert all("The default window is" in " ".join(panel.notes) for panel in panels)

@@ -1,0 +1,73 @@
+"""What a reader of an estimate should be told."""
+
+import math
+
+import numpy as np
+
+from sdfbench.estimation.smd import start_warnings
+from sdfbench.model.parametric import estimate_warnings
+from sdfbench_models.ezw.estimate import Estimate
+from sdfbench_models.ezw.sieve import LEVELS
+
+_SAME_DISTANCE = 0.005
+# Risk aversion is weakly identified if values this many times apart price alike.
+_WIDE_RANGE = 2.0
+_MISPRICED_LEVEL = 0.05
+
+
+def warnings(found: Estimate) -> list[str]:
+    design, best = found.design, found.profile.best
+    grid, params = design.grid._asdict(), best.preferences._asdict()
+    bounds = {name: (min(grid[name]), max(grid[name])) for name in design.free}
+    texts = estimate_warnings({name: params[name] for name in design.free}, bounds)
+    texts += _weak_identification(found)
+    level = best.preferences.log_level(best.point[0])
+    texts += [
+        f"The level of V/C is on its bound, {bound:g}: these preferences cannot give the SDF the "
+        "mean that the returns ask for."
+        for bound in LEVELS
+        if abs(level - math.log(bound)) < 1e-6
+    ]
+    price = np.average(best.sdf * found.sample.returns.mean(axis=1), weights=found.sample.weights)
+    if abs(price - 1) > _MISPRICED_LEVEL:
+        texts.append(
+            f"The SDF values a dollar in the average asset at {price:.2f}. The first step shrinks "
+            "an SDF whose movements the instruments predict."
+        )
+    if not design.sieve.monotone:
+        texts.append(
+            "With monotone=false the first step has many minima, and the best lets V/C cancel "
+            "consumption. Do not rank this distance."
+        )
+    return [*texts, *start_warnings(found.profile.confirmation)]
+
+
+def diagnostics(found: Estimate) -> dict[str, float]:
+    """`certainty_equivalent_check` is the mean of (V'/K)^(1-θ), which theory puts at one."""
+    path, weights = found.path(found.sample), found.sample.weights
+    best = found.profile.best
+    values = {
+        "smd_criterion": best.criterion,
+        "starts_agreeing": float(found.profile.confirmation.agreeing.sum()),
+        "mean_value_ratio": float(np.average(np.exp(path.log_value[1:]), weights=weights)),
+    }
+    _, risk_aversion, rho = best.preferences
+    if risk_aversion != rho:
+        surprise = found.components()[1] ** ((1 - risk_aversion) / (rho - risk_aversion))
+        values["certainty_equivalent_check"] = float(np.average(surprise, weights=weights))
+    return values
+
+
+def _weak_identification(found: Estimate) -> list[str]:
+    distances, nodes = found.distances(), found.profile.nodes
+    own = distances[nodes.index(found.profile.best)]
+    alike = [n for n, d in zip(nodes, distances, strict=True) if abs(d - own) <= _SAME_DISTANCE]
+    ranges = []
+    for name in found.design.free:
+        values = [getattr(node.preferences, name) for node in alike]
+        low, high = min(values), max(values)
+        if high > low * (_WIDE_RANGE if name == "risk_aversion" else 1):
+            ranges.append(f"{name} from {low:.4g} to {high:.4g}")
+    if not ranges:
+        return []
+    return [f"Weakly identified: HJ changes by under {_SAME_DISTANCE} for {'; '.join(ranges)}."]

@@ -1,0 +1,43 @@
+"""sdfbench replicate"""
+
+from functools import partial
+from typing import Annotated
+
+from typer import Argument, Option
+
+from sdfbench.cli import options as o
+from sdfbench.cli.output import compute_and_show
+
+_PAPERS = (
+    "chen-ludvigson, chen-favilukis-ludvigson, brandt, lustig-van-nieuwerburgh-verdelhan, or one "
+    "that a plugin adds."
+)
+
+
+def replicate(
+    paper: Annotated[str, Argument(help=_PAPERS)],
+    paper_draws: Annotated[
+        bool, Option("--paper-draws", help="Use as many draws as the paper did. This is slow.")
+    ] = False,
+    draws: Annotated[
+        int | None, Option(metavar="B", help="Use this many draws in every exercise.")
+    ] = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    timeout: o.Timeout = 600,
+    format: o.Format = "table",
+    out: o.Out = None,
+) -> None:
+    """Re-run a paper on today's data, and give each published figure a verdict."""
+    from sdfbench.api.replicate import ReplicationReport, replicate
+
+    compute = partial(
+        replicate,
+        paper,
+        paper_draws=paper_draws,
+        draws=draws,
+        seed=seed,
+        jobs=jobs,
+        timeout=timeout,
+    )
+    compute_and_show(ReplicationReport, compute, format, out)

@@ -1,0 +1,78 @@
+"""Describe a replication as a document."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import get_args
+
+from sdfbench.engine.replicated import Replicated
+from sdfbench.exhibits import Cell, Table
+from sdfbench.replication import Comparison, Verdict
+from sdfbench.report.cells import fixed, show
+from sdfbench.report.document import Block, Bullets, Code, Heading, Paragraph
+
+_VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+_MOST_DECIMALS = 6
+
+
+def document(result: Replicated) -> list[Block]:
+    """Lay out a stored result. Its warnings and failures also stand in the notes of its rows."""
+    tables: dict[str, list[Comparison]] = {}
+    for row in result.rows:
+        tables.setdefault(row.table, []).append(row)
+    counts: list[list[Cell]] = [
+        [name, *(sum(row.verdict == verdict for row in rows) for verdict in _VERDICTS)]
+        for name, rows in tables.items()
+    ]
+    blocks: list[Block] = [
+        Heading(result.citation or result.paper),
+        Paragraph(" ".join(filter(None, [result.description, summary(result), _draws(result)]))),
+        Code(result.provenance.command),
+        Table("Verdicts", ["table", *_VERDICTS], counts),
+        Bullets(result.notes),
+    ]
+    for name, rows in tables.items():
+        blocks += _comparisons(name, rows, result.captions.get(name, ""))
+    return [*blocks, *result.tables, *result.charts]
+
+
+def summary(result: Replicated) -> str:
+    """Count the verdicts in one sentence."""
+    counts = Counter(row.verdict for row in result.rows)
+    parts = (f"{verdict}: {counts[verdict]}" for verdict in _VERDICTS)
+    return f"Published figures: {len(result.rows)} ({'; '.join(parts)})."
+
+
+def _draws(result: Replicated) -> str:
+    if not result.draws:
+        return ""
+    counts = (f"{c.exercise}: {c.used:,} (the paper: {c.paper:,})" for c in result.draws)
+    fewer = any(count.used < count.paper for count in result.draws)
+    return f"Draws for {'; '.join(counts)}." + " --paper-draws uses the paper's counts." * fewer
+
+
+def _comparisons(name: str, rows: Sequence[Comparison], caption: str) -> list[Block]:
+    """Number the notes, since many rows share one."""
+    notes = dict.fromkeys(row.note for row in rows if row.note)
+    numbers = {note: str(number) for number, note in enumerate(notes, 1)}
+    columns = ["item", "published", "ours", "tolerance", "verdict"]
+    cells = [[row.item, *_figures(row), row.verdict] for row in rows]
+    if numbers:
+        columns.append("note")
+        cells = [[*line, numbers.get(row.note, "")] for line, row in zip(cells, rows, strict=True)]
+    return [
+        Table(name, columns, cells, caption),
+        Bullets([f"Note {number}: {note}" for note, number in numbers.items()]),
+    ]
+
+
+def _figures(row: Comparison) -> list[str]:
+    """Show the published figure in full, and enough decimals to check the verdict by eye."""
+    decimals = 1 - math.floor(math.log10(row.tolerance)) if row.tolerance else 3
+    if row.published:
+        decimals = max(decimals, -int(Decimal(repr(row.published)).normalize().as_tuple().exponent))
+    write = fixed if decimals <= _MOST_DECIMALS else show
+    digits = min(max(decimals, 0), _MOST_DECIMALS)
+    values = (row.published, row.ours, row.tolerance)
+    return [write(None if value is None else float(value), digits) for value in values]
