@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from sdfbench.api.full_data import build_datasets, fetch_datasets
     from sdfbench.api.leaderboard import Leaderboard, load_results
     from sdfbench.api.listings import describe_dataset, list_datasets, list_models, load_dataset
+    from sdfbench.api.portfolio import portfolio
     from sdfbench.api.replicate import replicate
     from sdfbench.api.run import run
     from sdfbench.api.score import score
@@ -31,6 +32,7 @@ _HOMES = {
     "api.fit": ["fit"],
     "api.leaderboard": ["Leaderboard", "load_results"],
     "api.listings": ["describe_dataset", "list_datasets", "list_models", "load_dataset"],
+    "api.portfolio": ["portfolio"],
     "api.replicate": ["replicate"],
     "api.run": ["run"],
     "api.score": ["score"],
@@ -73,6 +75,7 @@ __all__ = [
     "list_models",
     "load_dataset",
     "load_results",
+    "portfolio",
     "replicate",
     "run",
     "score",

@@ -1,7 +1,7 @@
 """The built-in models. They enter through the same hooks as any other plugin."""
 
 from sdfbench import Model, hookimpl
-from sdfbench_models import consumption, ezw, factors, habit
+from sdfbench_models import consumption, ezw, factors, habit, portfolio
 
 
 @hookimpl
@@ -18,4 +18,5 @@ def sdfbench_models() -> list[type[Model]]:
         ezw.EpsteinZinWeil,
         habit.InternalHabit,
         habit.ExternalHabit,
+        portfolio.CmmPortfolio,
     ]

@@ -5,7 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from sdfbench.api.report import Report
-from sdfbench.engine.results import Board, Results, read_results
+from sdfbench.engine.results import Board, Results
+from sdfbench.engine.stored import convert, read_json
 from sdfbench.report import boards
 from sdfbench.report.document import Block
 from sdfbench.report.site import site_files
@@ -58,4 +59,6 @@ class Leaderboard(Report):
 
 def load_results(path: str | Path) -> Leaderboard:
     """Open a stored results.json, or the one in a folder."""
-    return Leaderboard(read_results(Path(path).expanduser()))
+    file = Path(path).expanduser()
+    file = file / "results.json" if file.is_dir() else file
+    return Leaderboard(convert(read_json(file), Results, file))

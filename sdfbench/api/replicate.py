@@ -11,7 +11,7 @@ from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
 from sdfbench.api.report import Report
 from sdfbench.engine.catalogue import Catalogue
-from sdfbench.engine.replicated import Replicated
+from sdfbench.engine.stored import Replicated
 from sdfbench.engine.workers import DEFAULT_TIMEOUT, Crash, Job, Progress, Workers
 from sdfbench.errors import EstimationError, InputError, listed, unknown
 from sdfbench.exhibits import Chart, Table

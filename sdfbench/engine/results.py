@@ -2,12 +2,9 @@
 
 import json
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Literal
 
 import msgspec
-
-from sdfbench.errors import InputError
 
 SCHEMA = 1
 
@@ -156,25 +153,3 @@ def to_json(value: object) -> str:
     """Write dataclasses as strict JSON, in which a number that is not finite is null."""
     strict = msgspec.json.encode(value, enc_hook=lambda array: array.tolist())
     return json.dumps(msgspec.json.decode(strict), indent=2) + "\n"
-
-
-def read_results(path: Path) -> Results:
-    """Open a results.json, or the one in a folder."""
-    path = path / "results.json" if path.is_dir() else path
-    try:
-        content = json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not JSON ({error}). Give a results.json.") from error
-    schema = content.get("schema") if isinstance(content, dict) else None
-    if isinstance(schema, int) and schema > SCHEMA:
-        raise InputError(
-            f"{path} has schema {schema}, and this sdfbench reads up to {SCHEMA}. Upgrade sdfbench."
-        )
-    try:
-        return msgspec.convert(content, Results)
-    except msgspec.ValidationError as error:
-        raise InputError(
-            f"{path} is not a result of sdfbench run or score: {error}. Write one with --out."
-        ) from error

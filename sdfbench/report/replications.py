@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import get_args
 
-from sdfbench.engine.replicated import Replicated
+from sdfbench.engine.stored import Replicated
 from sdfbench.exhibits import Cell, Table
 from sdfbench.replication import Comparison, Verdict
 from sdfbench.report.cells import fixed, show

@@ -129,6 +129,10 @@ class Criterion:
         _, errors = self.rescale(self.project_own(sdfs))
         return np.asarray((errors**2).sum(axis=(1, 2)))
 
+    def squared_distances(self, sdfs: Array) -> Array:
+        """Return HJ², (B, K), of each of the (K, T) `sdfs` in every problem."""
+        return np.asarray(np.square(self.rescale(self.project(sdfs.T))[1]).sum(axis=1))
+
 
 def _times(stack: Array, matrix: Array) -> Array:
     """Multiply a (B, N, T) stack by a (T, K) matrix in one product."""

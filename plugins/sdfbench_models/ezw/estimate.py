@@ -44,7 +44,7 @@ class Design:
         """Return step two's criterion, (B, K), of the (K, T) `sdfs` in each of B problems."""
         if self.weighting == "identity":
             return np.asarray(np.square(criterion.raw_errors(sdfs.T)).sum(axis=1))
-        return squared_distances(criterion, sdfs)
+        return criterion.squared_distances(sdfs)
 
     def estimate(self, sample: Sample) -> Estimate:
         def loss(sdf: Array) -> float:
@@ -78,7 +78,7 @@ class Estimate:
 
     def distances(self) -> Array:
         """Return the HJ distance at each node, (K,)."""
-        return np.sqrt(squared_distances(self.sample.criterion, self.profile.sdfs).ravel())
+        return np.sqrt(self.sample.criterion.squared_distances(self.profile.sdfs).ravel())
 
     def components(self) -> tuple[Array, Array]:
         """Return the SDF's two factors, β g^-ρ and (V'/K)^(ρ-θ), (T,) each."""
@@ -98,8 +98,3 @@ class Estimate:
             self.sample,
             effort,
         )
-
-
-def squared_distances(criterion: Criterion, sdfs: Array) -> Array:
-    """Return HJ², (B, K), of the (K, T) `sdfs` in each of B problems."""
-    return np.asarray(np.square(criterion.rescale(criterion.project(sdfs.T))[1]).sum(axis=1))

@@ -42,6 +42,8 @@ _FINEST: dict[str, Frequency] = {
 }
 # One reading wins if it fills this share of its span, and no other fills `_SPARSE`.
 _DENSE, _SPARSE = 0.75, 0.5
+# A reading without any gap in this many periods wins against one that is not dense.
+_LONG_RUN = 12
 # This many long steps in a row are a change of frequency, not a few holes.
 _RUN = 4
 _SPELL_OUT = "Write the dates like 1963-07-31, 1963-07 or 1963Q3"
@@ -114,6 +116,10 @@ def _density(dates: Dates) -> float:
 def _settle(found: dict[str, Dates], column: "_Column") -> str:
     best, *others = sorted(found, key=lambda name: -_density(found[name]))
     if not others or (_density(found[best]) >= _DENSE and _density(found[others[0]]) < _SPARSE):
+        return best
+    # As day numbers, 19631 to 19634 and then 19641 would be four days in every ten.
+    unbroken = _density(found[best]) == 1 and len(found[best].periods) >= _LONG_RUN
+    if unbroken and _density(found[others[0]]) < _DENSE:
         return best
     one, two = found[best].periods, found[others[0]].periods
     at = next(i for i in range(len(one)) if label(one[i]) != label(two[i]))

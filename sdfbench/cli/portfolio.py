@@ -1,0 +1,67 @@
+"""sdfbench portfolio"""
+
+import math
+from functools import partial
+from typing import Annotated
+
+from typer import Option
+
+from sdfbench.cli import options as o
+from sdfbench.cli.output import compute_and_show
+
+Predictors = Annotated[
+    list[str] | None,
+    Option(metavar="COLUMN", help="Repeat for several. The default is the scaling variable."),
+]
+Assets = Annotated[
+    list[str] | None,
+    Option(metavar="COLUMN", help="A risky asset; repeat for several. The default is the market."),
+]
+Horizon = Annotated[
+    int | None, Option(metavar="N", help="Periods until the end; the default is one decision.")
+]
+Bandwidth = Annotated[
+    float | None, Option(metavar="L", help="The kernel's width; the default is cross-validated.")
+]
+Share = Annotated[float, Option(metavar="X", help="A bound on each risky asset's share.")]
+
+
+def portfolio(
+    dataset: o.Dataset = "us-monthly",
+    gamma: Annotated[float, Option(metavar="G", help="Relative risk aversion.")] = 5.0,
+    predictor: Predictors = None,
+    asset: Assets = None,
+    rebalance: Annotated[int, Option(metavar="N", help="Periods between decisions.")] = 1,
+    horizon: Horizon = None,
+    bandwidth: Bandwidth = None,
+    discount: Annotated[float, Option(metavar="X", help="The discount factor a month.")] = 0.99,
+    min_share: Share = -math.inf,
+    max_share: Share = math.inf,
+    start: o.Start = None,
+    end: o.End = None,
+    draws: o.Draws = 500,
+    seed: o.Seed = 0,
+    format: o.Format = "table",
+    out: o.Out = None,
+) -> None:
+    """Estimate portfolio and consumption rules by the conditional method of moments."""
+    from sdfbench.api.portfolio import PortfolioReport, portfolio
+
+    compute = partial(
+        portfolio,
+        dataset,
+        gamma=gamma,
+        predictors=predictor or (),
+        assets=asset or (),
+        rebalance=rebalance,
+        horizon=horizon,
+        bandwidth=bandwidth,
+        discount=discount,
+        min_share=min_share,
+        max_share=max_share,
+        start=start,
+        end=end,
+        draws=draws,
+        seed=seed,
+    )
+    compute_and_show(PortfolioReport, compute, format, out)

@@ -1,0 +1,70 @@
+"""The stored results of `portfolio`, `recover` and `replicate`, and the reading of any result.
+
+Keys may be added; none is ever removed or given a new meaning.
+"""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+
+from sdfbench.engine.results import SCHEMA, Provenance
+from sdfbench.errors import InputError
+from sdfbench.exhibits import Chart, Table
+from sdfbench.portfolios.result import Study
+from sdfbench.replication import Comparison, DrawCount
+
+T = TypeVar("T")
+
+
+@dataclass(kw_only=True)
+class PortfolioResult(Study):
+    schema: int = SCHEMA
+    provenance: Provenance
+    dataset: str
+
+
+@dataclass(kw_only=True)
+class Replicated:
+    """One paper's rows, with all that its page shows. The fields are those of `Findings`."""
+
+    schema: int = SCHEMA
+    provenance: Provenance
+    paper: str
+    citation: str = ""
+    description: str = ""
+    draws: list[DrawCount] = field(default_factory=list)
+    rows: list[Comparison]
+    captions: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+
+
+def read_json(path: Path) -> object:
+    """Open a result file, unless a later version of sdfbench wrote it."""
+    try:
+        content = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not JSON ({error}). Give a file that --out wrote.") from error
+    schema = content.get("schema") if isinstance(content, dict) else None
+    if isinstance(schema, int) and schema > SCHEMA:
+        raise InputError(
+            f"{path} has schema {schema}, and this sdfbench reads up to {SCHEMA}. Upgrade sdfbench."
+        )
+    return content
+
+
+def convert(content: object, kind: type[T], path: Path) -> T:
+    try:
+        return msgspec.convert(content, kind)
+    except (msgspec.ValidationError, UnicodeError) as error:
+        raise InputError(
+            f"{path} is not a result of sdfbench: {error}. Write one with --out."
+        ) from error

@@ -1,0 +1,79 @@
+"""sdfbench score, on invented files and on the publishers' own."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sdfbench import Sample
+from sdfbench.data.supplied import read_supplied
+from sdfbench.engine.estimate import estimate
+from sdfbench.model.supplied import SuppliedFactors
+from sdfbench.stats.specification import distance_interval
+from tests.markets import factor_market, plain_hj
+
+
+@pytest.fixture
+def market(tmp_path):
+    returns, factors, sdf = factor_market(np.random.default_rng(1), 240, (0.2, 0.1))
+    dates = pd.period_range("1990-01", periods=240, freq="M", name="date")
+    for name, values, columns in (
+        ("returns", 100 * (returns - 1), list("ABCDEFGH")),
+        ("two", factors, ["f1", "f2"]),
+        ("sdfs", np.column_stack([sdf, 1 - factors[:, 1] / 10]), ["true", "=wrong"]),
+    ):
+        pd.DataFrame(values, dates, columns).to_csv(tmp_path / f"{name}.csv")
+    return returns, sdf
+
+
+def test_series_and_factor_files_are_ranked_beside_the_constant(cli, market):
+    returns, sdf = market
+    result = cli("score --returns returns.csv --sdf sdfs.csv --factors two.csv --format json")
+    rows = result.rows
+    assert set(rows) == {"constant", "true", "=wrong", "two"}
+    assert rows["true"]["hj"] == pytest.approx(plain_hj(sdf, returns))
+    assert rows["two"]["hj"] < rows["true"]["hj"]
+    assert (rows["two"]["n_params"], rows["true"]["n_params"]) == (3, None)
+    assert "parameter count is not known" in " ".join(rows["true"]["warnings"])
+    assert "read the returns as percent" in result.err
+
+
+def test_excess_returns_are_weighed_by_their_covariance(cli, market):
+    returns, sdf = market
+    board = cli("score --returns returns.csv --sdf sdfs.csv --excess --draws 0 --format json")
+    errors = sdf @ (returns - 1) / sdf.sum()
+    expected = np.sqrt(errors @ np.linalg.solve(np.cov(returns.T, ddof=0), errors))
+    assert board.rows["true"]["hj"] == pytest.approx(expected)
+    assert board.json["boards"][0]["excess"]
+
+
+def test_wrong_units_are_refused(cli, market):
+    result = cli("score --returns returns.csv --units decimal")
+    assert result.code == 2
+    assert "below -100%" in result.err
+
+
+def test_frenchs_files_as_downloaded(cli, raw):
+    returns, factors = (
+        raw / f"french/{name}_CSV.zip"
+        for name in ("25_Portfolios_5x5", "F-F_Research_Data_Factors")
+    )
+    result = cli("score --draws 19 --format json --returns", returns, "--factors", factors)
+    row = result.rows["F-F_Research_Data_Factors_CSV"]
+    assert list(row["params"]) == ["intercept", "Mkt-RF", "SMB", "HML"]
+    assert len(result.json["boards"][0]["asset_names"]) == 25
+    assert row["hj"] < result.rows["constant"]["hj"]
+
+
+def test_the_outside_excess_return_value_and_its_interval(raw):
+    """The R package intrinsicFRP divides covariances by T - 1 and takes six lags."""
+    factors = pd.read_csv(raw / "user-files/six-factors-1970-2021.csv").iloc[:, :4]
+    returns = raw / "user-files/excess-returns-1970-2021.csv"
+    supplied = read_supplied(returns, factors=factors, excess=True)
+    model = SuppliedFactors("three", supplied.factors["factors"])
+    found = estimate(model, Sample(supplied.panel))
+    n_obs, squared = len(found.sample), found.row.hj**2
+    assert squared == pytest.approx(0.2492524, abs=1e-7)
+    theirs = squared * (n_obs - 1) / n_obs
+    assert theirs == pytest.approx(0.2488529, abs=1e-7)
+    interval = np.square(distance_interval(found.pricing, lags=6)) * (n_obs - 1) / n_obs
+    assert interval == pytest.approx([0.1559376, 0.3417683], abs=2e-5)

@@ -1,0 +1,129 @@
+"""Killed runs, shared and damaged caches, failed writes and stored formats."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import sdfbench
+from sdfbench import InputError
+from sdfbench.report import folder
+
+FIXTURES = Path(__file__).parent.parent / "fixtures"
+RUN = [sys.executable, "-m", "sdfbench", "run", "--draws", "49", "--format", "json"]
+# It notes each run that fits it, and waits as long as the file "hold" exists.
+WAITING = """
+import os, time
+from sdfbench import LinearModel
+
+class Waiting(LinearModel):
+    name = "{name}"
+    factors = ["{name}"]
+
+    def fit(self, sample):
+        if len(sample) == 257:
+            os.mkdir(f"fitted-{name}-{{os.getpid()}}")
+        while "{name}" == "hml" and os.path.exists("hold"):
+            time.sleep(0.05)
+        return super().fit(sample)
+"""
+
+
+def finished(process):
+    return json.loads(process.communicate()[0])["boards"]
+
+
+def test_a_killed_run_resumes_to_the_same_results(tmp_path):
+    for name in ("smb", "hml"):
+        (tmp_path / f"{name}_model.py").write_text(WAITING.format(name=name))
+    command = [*RUN, "--jobs", "1", "--model", "hml_model.py", "--model", "smb_model.py"]
+    (tmp_path / "hold").touch()
+    with subprocess.Popen(command, cwd=tmp_path) as first:
+        while not list(tmp_path.glob("fitted-hml-*")):
+            assert first.poll() is None
+            time.sleep(0.05)
+        first.kill()
+    (tmp_path / "hold").unlink()
+    resumed = finished(subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE))
+    assert len(list(tmp_path.glob("fitted-smb-*"))) == 1
+    fresh = subprocess.Popen([*command, "--no-cache"], cwd=tmp_path, stdout=subprocess.PIPE)
+    assert resumed == finished(fresh)
+
+
+def test_two_runs_share_a_cache_and_a_damaged_entry_is_recomputed(home):
+    command = [*RUN, "--model", "capm", "--model", "ff3", "--jobs", "1"]
+    first, second = map(finished, [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in "ab"])
+    assert first == second
+    entries = {path: path.read_bytes() for path in (home / "cache").iterdir()}
+    assert len(entries) == 3
+    for path, content in entries.items():
+        path.write_bytes(content[:100] + b"\xff" * 8 + content[108:])
+    assert finished(subprocess.Popen(command, stdout=subprocess.PIPE)) == first
+    assert {path: path.read_bytes() for path in entries} == entries
+
+
+def test_a_failed_write_leaves_the_earlier_site_whole(tmp_path, monkeypatch):
+    def snapshot():
+        return {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+
+    stored = sdfbench.load_results(FIXTURES / "results.json")
+    stored.save(tmp_path)
+    before, write, calls = snapshot(), folder.write_atomically, []
+
+    def until_full(path, content):
+        calls.append(path)
+        if len(calls) == 2:
+            raise OSError("No space left on device")
+        write(path, content)
+
+    monkeypatch.setattr(folder, "write_atomically", until_full)
+    stored.boards[0].rows[0].hj = 9.0
+    with pytest.raises(InputError, match="No space left"):
+        stored.save(tmp_path)
+    assert snapshot() == before
+
+
+def test_out_never_touches_files_that_sdfbench_did_not_write(tmp_path):
+    stored = sdfbench.load_results(FIXTURES / "results.json")
+    (tmp_path / "notes.txt").write_text("mine")
+    stored.save(tmp_path)
+    stored.save(tmp_path)
+    assert (tmp_path / "notes.txt").read_text() == "mine"
+    (tmp_path / "other").mkdir()
+    (tmp_path / "other/index.html").write_text("mine")
+    with pytest.raises(InputError, match="not written by sdfbench"):
+        stored.save(tmp_path / "other")
+    assert (tmp_path / "other/index.html").read_text() == "mine"
+
+
+def test_a_newer_schema_is_refused(tmp_path):
+    (tmp_path / "results.json").write_text('{"schema": 2, "boards": "of another shape"}')
+    with pytest.raises(InputError, match=r"has schema 2.*Upgrade sdfbench"):
+        sdfbench.load_results(tmp_path)
+
+
+def contains(new, old):
+    if isinstance(old, dict):
+        return all(key in new and contains(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(contains, new, old))
+    return new == old
+
+
+def test_stored_results_of_schema_1_open_whole():
+    stored = json.loads((FIXTURES / "results.json").read_text())
+    assert contains(sdfbench.load_results(FIXTURES / "results.json").to_dict(), stored)
+
+
+def test_a_manifest_of_schema_1_opens_whole():
+    panel = sdfbench.load_dataset(FIXTURES / "manifest.toml")
+    assert (panel.name, panel.start, panel.end) == ("invented", "2000Q2", "2009Q4")
+    assert panel.asset_sets == {"three": ("A", "B", "C"), "two": ("A", "B")}
+    assert (panel.scaling, panel.instruments, panel.look_ahead) == ("z", ("mkt_rf",), ("z",))
+    assert panel.sources[0].terms == "Free to use."
+    assert panel.frame.iloc[0].to_dict() == pytest.approx(
+        {"A": 1.015, "B": 0.9775, "C": 1.04, "mkt_rf": 0.01, "z": 0.5}
+    )

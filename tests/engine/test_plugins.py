@@ -1,0 +1,75 @@
+"""Plugins given by path or installed, sound and broken."""
+
+import pytest
+
+GOOD = """
+from sdfbench import LinearModel
+
+class Mine(LinearModel):
+    name = "{name}"
+    factors = ["hml"]
+
+    def build_factors(self, data):
+        {line}
+        return super().build_factors(data)
+"""
+BROKEN = {
+    "raises": ("1 / 0", "ZeroDivisionError: division by zero (raises.py, line 9)"),
+    "exits": ("__import__('os')._exit(3)", "exited with code 3"),
+    "quits": ("raise SystemExit(0)", "SystemExit"),
+    "hangs": ("__import__('time').sleep(600)", "without progress"),
+    "not_finite": ("return {'f': data['hml'] * float('nan')}", "NaN or infinite"),
+    "short": ("return {'f': data['hml'][1:]}", "must be 257 real numbers"),
+}
+
+
+def write(folder, name, line="pass"):
+    (folder / f"{name}.py").write_text(GOOD.format(name=name, line=line))
+    return f"--model {name}.py"
+
+
+def test_a_broken_plugin_costs_only_its_own_row(cli, tmp_path):
+    models = [write(tmp_path, name, line) for name, (line, _) in BROKEN.items()]
+    models.append(write(tmp_path, "prints", "print('chatter'); __import__('os').write(1, b'x')"))
+    (tmp_path / "no_import.py").write_text("import a_missing_library")
+    command = f"run --model capm {' '.join(models)} --model no_import.py"
+    result = cli(f"{command} --draws 19 --timeout 8 --format json")
+    rows = result.rows
+    assert result.code == 1
+    assert rows["capm"]["hj"] == pytest.approx(0.422, abs=0.001)
+    assert (rows["prints"]["status"], rows["capm"]["p_white"] is None) == ("ok", False)
+    for name, (_, words) in {**BROKEN, "no_import.py": ("", "a_missing_library")}.items():
+        assert rows[name]["status"] == "failed"
+        assert words in rows[name]["message"]
+
+
+def test_editing_a_helper_beside_a_plugin_invalidates_the_cache(cli, tmp_path):
+    model = write(tmp_path, "mine", "import helper; return {'f': data[helper.COLUMN]}")
+    distances = []
+    for column in ("hml", "mkt_rf"):
+        (tmp_path / "helper.py").write_text(f"COLUMN = {column!r}")
+        distances.append(cli(f"run {model} --draws 0 --format json").rows["mine"]["hj"])
+    assert distances[0] != distances[1] == pytest.approx(0.422, abs=0.001)
+
+
+def test_installed_plugins_fail_one_by_one(cli, tmp_path, monkeypatch):
+    hook = "\nimport sdfbench\n@sdfbench.hookimpl\ndef sdfbench_modles(): return []"
+    modules = {
+        "a_broken": "raise ImportError('no such thing')",
+        "b_duplicate": GOOD.format(name="capm", line="pass"),
+        "c_misspelt": hook,
+        "d_sound": GOOD.format(name="installed", line="pass"),
+    }
+    info = tmp_path / "outside-1.0.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: outside\nVersion: 1.0\n")
+    (info / "entry_points.txt").write_text(
+        "[sdfbench]\n" + "".join(f"{m} = {m}\n" for m in modules)
+    )
+    for name, source in modules.items():
+        (tmp_path / f"{name}.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    listing = cli("models list --format json")
+    assert "installed" in {model["name"] for model in listing.json["models"]}
+    for words in ("no such thing", "'capm' is taken", "Did you mean 'sdfbench_models'"):
+        assert words in listing.err

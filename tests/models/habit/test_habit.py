@@ -1,0 +1,126 @@
+"""The habit estimators against the paper's equations, and the internal habit's two traps."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import sdfbench
+from sdfbench import Sample
+from sdfbench.engine.estimate import estimate
+from sdfbench_models.habit import ExternalHabit, InternalHabit
+from sdfbench_models.habit.euler import NETWORK, euler_terms
+from sdfbench_models.habit.marginal_utility import InternalUtility, surplus_growth
+from tests.derivatives import jacobian
+
+each_habit = pytest.mark.parametrize("habit", [InternalHabit, ExternalHabit])
+
+
+@pytest.fixture(scope="module")
+def sample(quarterly):
+    return Sample(quarterly, end="2001Q4")
+
+
+@pytest.mark.parametrize("model", [InternalHabit(), InternalHabit(guarded=False), ExternalHabit()])
+def test_the_jacobian_matches_numerical_derivatives(model, sample):
+    problem = model.first_step(sample).problem
+    point = problem.starts(1)[0]
+    numerical = jacobian(lambda x: problem(x)[0], point)
+    np.testing.assert_allclose(problem(point)[1], numerical, atol=1e-7)
+
+
+def test_without_a_habit_both_are_crra(sample):
+    found = InternalHabit().first_step(sample)
+    points = found.solution.points.copy()
+    points[:, NETWORK:] = 0
+    found = replace(found, solution=replace(found.solution, points=points))
+    crra = 0.98 * sample["consumption_growth"] ** -7
+    np.testing.assert_allclose(InternalUtility(found, sample).sdf(0.98, 7), crra)
+    np.testing.assert_allclose(0.98 * np.exp(-7 * surplus_growth(found, sample)), crra)
+    points[0, :2] = 0.98, 7
+    np.testing.assert_allclose(
+        found.problem.residuals(points[0]), (crra[:, None] * sample.returns - 1)[:-3]
+    )
+
+
+def test_a_linear_habit_gives_the_equation_of_ferson_and_constantinides():
+    a, delta, gamma = 0.6, 0.97, 3.0
+    growth = np.random.default_rng(0).normal(0.005, 0.01, 30)
+    ratios, c = np.exp(-growth)[None], np.exp(np.cumsum([0, *growth]))
+    habit = (a * ratios[0], np.full((1, 30), a), np.empty((0, 30)), np.empty((1, 0, 30)))
+    price, cost = euler_terms(np.array([delta, gamma, 1]), growth, ratios, habit, 1)
+    u = (c[1:] - a * c[:-1]) ** -gamma
+    marginal = u[:-1] - a * delta * u[1:]
+    np.testing.assert_allclose(price[0], delta * marginal[1:] / u[:-2])
+    np.testing.assert_allclose(cost[0], marginal[:-1] / u[:-2])
+
+
+def test_marginal_utility_is_the_derivative_of_lifetime_utility(sample):
+    problem = InternalHabit().first_step(sample).problem
+    point = problem.starts(1)[0]
+    delta, gamma = point[:2]
+    level = np.exp(np.cumsum([0, *np.log(sample.history("consumption_growth", 3))]))
+
+    def surplus(c):
+        ratios = np.column_stack([c[3 - lag : len(c) - lag] for lag in (1, 2, 3)]) / c[3:, None]
+        return c[3:] * (1 - problem.network.evaluate(point[NETWORK:], ratios).value)
+
+    def utility(at):
+        s = surplus(np.where(np.arange(len(level)) == 23, at, level))[20:]
+        return delta ** np.arange(len(s)) @ s ** (1 - gamma) / (1 - gamma)
+
+    phi = jacobian(utility, level[23:24])[0] * surplus(level)[20] ** gamma
+    assert problem.terms(point)[1][0, 20] == pytest.approx(phi, rel=1e-5)
+
+
+def test_the_criterion_as_printed_vanishes_as_the_habit_takes_all(sample):
+    printed, guarded = (InternalHabit(guarded=flag).first_step(sample) for flag in (False, True))
+    external = ExternalHabit().first_step(sample)
+    assert printed.habit.value.min() > 0.97
+    assert printed.criterion < external.criterion / 900
+    assert guarded.habit.value.max() < 0.9
+    assert guarded.criterion == pytest.approx(external.criterion, rel=0.2)
+
+
+def test_without_the_guard_the_second_step_mines_poles(sample):
+    first = InternalHabit().first_step(sample)
+    free, guarded = (
+        InternalHabit(guarded=flag).second_step(first, sample) for flag in (False, True)
+    )
+    assert free.diagnostics["lowest_marginal_utility"] < 0
+    assert free.sdf(sample).min() < 0 < guarded.sdf(sample).min()
+    assert free.sdf(sample).std() > 3 * guarded.sdf(sample).std()
+    distances = [sdfbench.hj_distance(fit.sdf(sample), sample.returns) for fit in (free, guarded)]
+    assert distances[0] < distances[1] - 0.03
+    assert "Do not rank" in InternalHabit(guarded=False).fit(sample).warnings[0]
+
+
+def test_check_values_on_the_papers_window(quarterly_full):
+    sample = Sample(quarterly_full, "six-bill", "1952Q4", "2001Q4")
+    internal, external = (
+        estimate(habit(scaling="cay_lettau"), sample).row
+        for habit in (InternalHabit, ExternalHabit)
+    )
+    assert external.hj == pytest.approx(0.43, abs=0.01)
+    assert 0.47 <= internal.hj <= 0.49
+    for row in (internal, external):
+        assert row.diagnostics["smd_criterion"] == pytest.approx(0.006, abs=0.001)
+
+
+@each_habit
+def test_each_option_changes_the_answer(habit, sample):
+    plain = estimate(habit(), sample).row.hj
+    changes = {"lags": 2, "units": 2, "instruments": "fourier", "guarded": False}
+    changes |= {"monotone": False, "scaling": "term_premium"}
+    for name, value in (changes | {"floor": 0.8} if habit is InternalHabit else changes).items():
+        assert estimate(habit(**{name: value}), sample).row.hj != plain, name
+
+
+def test_fit_shows_errors_derivatives_and_both_tests():
+    found = sdfbench.fit("internal-habit", end="1990Q4", draws=4).to_dict()
+    first, _, linearity, nested = found["tables"]
+    assert all(row[2] > 0 for row in first["rows"])
+    assert linearity["rows"][0][4] == 4
+    free, external, internal = (row[-1] for row in nested["rows"])
+    assert free <= min(external, internal)
+    assert len(found["charts"]) == 5

@@ -1,0 +1,76 @@
+"""Properties that hold for each built-in model."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sdfbench import EstimationError, Sample
+from sdfbench.engine.estimate import estimate
+from sdfbench_models import sdfbench_models
+
+MODELS = [model() for model in sdfbench_models() if model.name != "affine"]
+each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
+NONLINEAR = [model for model in MODELS if not hasattr(model, "build_factors")]
+each_nonlinear_model = pytest.mark.parametrize("model", NONLINEAR, ids=lambda model: model.name)
+
+
+@pytest.fixture(scope="module")
+def panel(quarterly):
+    """The embedded data, with stand-ins for the two factors that they lack."""
+    frame = quarterly.frame
+    return replace(quarterly, frame=frame.assign(rmw=frame.mom.shift(), cma=frame.hml.shift()))
+
+
+@each_model
+@settings(max_examples=3)
+@given(st.integers(1953, 1975), st.sampled_from(["size-value", "momentum"]), st.booleans())
+def test_unit_weights_give_back_the_point_estimate(model, panel, year, assets, conditional):
+    sample = Sample(panel, assets, f"{year}Q1", f"{year + 35}Q4", conditional=conditional)
+    fit = model.fit(sample)
+    drawn = sample.reweighted(np.ones(len(sample)))
+    np.testing.assert_allclose(model.fit(drawn).sdf(drawn), fit.sdf(sample), atol=1e-9)
+    np.testing.assert_allclose(fit.refit(drawn.criterion)[0], fit.sdf(sample), atol=1e-5)
+
+
+@each_model
+def test_later_data_leave_the_sdf_alone(model, panel):
+    frame = panel.to_frame()
+    frame.loc["1990Q1":] *= 1.004
+    sample, changed = (Sample(p, end="1999Q4") for p in (panel, replace(panel, frame=frame)))
+    fit = model.fit(sample.head(120))
+    np.testing.assert_allclose(fit.sdf(changed)[:-40], fit.sdf(sample)[:-40], rtol=1e-12)
+    assert model.name == "constant" or (fit.sdf(changed) != fit.sdf(sample)).any()
+
+
+@each_nonlinear_model
+@pytest.mark.parametrize("dataset", ["quarterly", "quarterly_full"])
+def test_five_seeds_agree(model, dataset, request):
+    sample = Sample(request.getfixturevalue(dataset))
+    assert np.ptp([estimate(model, sample.for_model(seed)).row.hj for seed in range(5)]) < 0.005
+
+
+@each_nonlinear_model
+def test_a_sample_through_2020_is_finite_or_fails_clearly(model, quarterly_full):
+    try:
+        outcome = estimate(model, Sample(quarterly_full, end="2021Q2")).row
+    except EstimationError as error:
+        outcome = str(error)
+    if isinstance(outcome, str):
+        assert "outliers" in outcome
+    else:
+        assert np.isfinite([outcome.hj, *outcome.sdf]).all()
+
+
+@pytest.mark.parametrize(
+    "model", [m for m in MODELS if "consumption" in m.declared_options()], ids=lambda m: m.name
+)
+def test_another_consumption_column_changes_the_sdf(model, quarterly):
+    growth = quarterly.frame.consumption_growth
+    sample = Sample(
+        replace(quarterly, frame=quarterly.frame.assign(other=growth.shift())), end="1985Q4"
+    )
+    other = model.with_options(consumption="other")
+    assert estimate(other, sample).row.hj != pytest.approx(estimate(model, sample).row.hj)
