@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from sdfbench.api.leaderboard import Leaderboard, load_results
     from sdfbench.api.listings import describe_dataset, list_datasets, list_models, load_dataset
     from sdfbench.api.portfolio import portfolio
+    from sdfbench.api.recover import recover
     from sdfbench.api.replicate import replicate
     from sdfbench.api.run import run
     from sdfbench.api.score import score
@@ -22,10 +23,11 @@ if TYPE_CHECKING:
     from sdfbench.data.sample import Sample
     from sdfbench.errors import EstimationError, InputError, NotApplicable
     from sdfbench.hookspecs import hookimpl
-    from sdfbench.model.contract import Fit, Model
+    from sdfbench.model.contract import Fit, Model, Recovery
     from sdfbench.model.linear import LinearModel
     from sdfbench.model.options import Option
     from sdfbench.model.parametric import ParametricModel
+    from sdfbench.simulation.economy import Economy, Simulation
     from sdfbench.stats.distances import hj_distance, hj_plus_distance
 
 _HOMES = {
@@ -33,6 +35,7 @@ _HOMES = {
     "api.leaderboard": ["Leaderboard", "load_results"],
     "api.listings": ["describe_dataset", "list_datasets", "list_models", "load_dataset"],
     "api.portfolio": ["portfolio"],
+    "api.recover": ["recover"],
     "api.replicate": ["replicate"],
     "api.run": ["run"],
     "api.score": ["score"],
@@ -43,15 +46,17 @@ _HOMES = {
     "data.sample": ["Sample"],
     "errors": ["EstimationError", "InputError", "NotApplicable"],
     "hookspecs": ["hookimpl"],
-    "model.contract": ["Fit", "Model"],
+    "model.contract": ["Fit", "Model", "Recovery"],
     "model.linear": ["LinearModel"],
     "model.options": ["Option"],
     "model.parametric": ["ParametricModel"],
+    "simulation.economy": ["Economy", "Simulation"],
     "stats.distances": ["hj_distance", "hj_plus_distance"],
 }
 
 __all__ = [
     "Dataset",
+    "Economy",
     "EstimationError",
     "Fit",
     "InputError",
@@ -62,7 +67,9 @@ __all__ = [
     "Option",
     "Panel",
     "ParametricModel",
+    "Recovery",
     "Sample",
+    "Simulation",
     "build_datasets",
     "describe_dataset",
     "fetch_datasets",
@@ -76,6 +83,7 @@ __all__ = [
     "load_dataset",
     "load_results",
     "portfolio",
+    "recover",
     "replicate",
     "run",
     "score",

@@ -1,7 +1,7 @@
 """The built-in models. They enter through the same hooks as any other plugin."""
 
-from sdfbench import Model, hookimpl
-from sdfbench_models import consumption, ezw, factors, habit, portfolio
+from sdfbench import Economy, Model, hookimpl
+from sdfbench_models import consumption, economies, ezw, factors, habit, portfolio
 
 
 @hookimpl
@@ -19,4 +19,21 @@ def sdfbench_models() -> list[type[Model]]:
         habit.InternalHabit,
         habit.ExternalHabit,
         portfolio.CmmPortfolio,
+    ]
+
+
+@hookimpl
+def sdfbench_economies() -> list[type[Economy]]:
+    return [
+        economies.LognormalCrra,
+        economies.LinearFactors,
+        economies.LinearMisspecified,
+        economies.LinearUseless,
+        economies.EpsteinZin,
+        economies.InternalHabit,
+        economies.ExternalHabit,
+        economies.LongRunRisk,
+        economies.CampbellCochrane,
+        economies.Brandt,
+        economies.BrandtPersistent,
     ]

@@ -6,7 +6,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from sdfbench import LinearModel, ParametricModel, Sample
+from sdfbench import LinearModel, ParametricModel, Recovery, Sample
 from sdfbench.arrays import Array
 from sdfbench_models.columns import consumption_option, log_growth, scaling_option
 
@@ -44,6 +44,7 @@ class Crra(ParametricModel):
     citation = "Lucas (1978); Hansen and Singleton (1982)"
     parameters = MappingProxyType({"discount": (0.0, math.inf), "risk_aversion": (0.0, 150.0)})
     scale = "discount"
+    recovery = Recovery("lognormal-crra")
     consumption = consumption_option()
 
     def sdf(self, params: Mapping[str, float], data: Sample) -> Array:

@@ -1,6 +1,6 @@
 """Linear models of traded factors, and the constant that any model should beat."""
 
-from sdfbench import LinearModel
+from sdfbench import LinearModel, Recovery
 
 
 class Constant(LinearModel):
@@ -26,6 +26,7 @@ class FamaFrench3(LinearModel):
     citation = "Fama and French (1993)"
     factors = ("mkt_rf", "smb", "hml")
     traded = True
+    recovery = Recovery("linear-factors")
 
 
 class Carhart(LinearModel):
@@ -35,6 +36,7 @@ class Carhart(LinearModel):
     citation = "Carhart (1997)"
     factors = ("mkt_rf", "smb", "hml", "mom")
     traded = True
+    recovery = Recovery("linear-factors")
 
 
 class FamaFrench5(LinearModel):

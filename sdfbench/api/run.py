@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from sdfbench.api.leaderboard import Leaderboard
 from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
-from sdfbench.api.selection import DEFAULT_DATASET, select
+from sdfbench.api.selection import DEFAULT_DATASET, as_list, select
 from sdfbench.engine.cache import Cache
 from sdfbench.engine.catalogue import Catalogue, DatasetSpec, ModelSpec
 from sdfbench.engine.cluster import connected
@@ -70,7 +70,7 @@ def run(
         block_length=block_length,
         full_refit=full_refit,
     )
-    specs = list(models) if isinstance(models, list | tuple) else [cast(ModelSpec, models)]
+    specs: list[ModelSpec] = as_list(models)
     rank_by = measure_name(rank_by)
     shared = {"rank_by": rank_by, **vars(settings)}
     if suite is None:

@@ -1,11 +1,20 @@
 """Turn the data arguments that commands share into the data of a board."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar, cast
 
 from sdfbench.engine.catalogue import Catalogue, DatasetSpec
 from sdfbench.engine.settings import Selection
 
+T = TypeVar("T")
+
 DEFAULT_DATASET = "us-quarterly"
+
+
+def as_list(value: T | Sequence[T]) -> list[T]:
+    """Take a lone value for a list of one."""
+    return cast(list[T], [*value] if isinstance(value, list | tuple | range) else [value])
 
 
 def select(

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from sdfbench.cli import data, fit, models, portfolio, replicate, run, score
+from sdfbench.cli import data, fit, models, portfolio, recover, replicate, run, score
 from sdfbench.cli.output import complain
 from sdfbench.errors import EstimationError, InputError
 
@@ -21,6 +21,7 @@ app.command()(run.run)
 app.command()(fit.fit)
 app.command()(score.score)
 app.command()(portfolio.portfolio)
+app.command()(recover.recover)
 app.command()(replicate.replicate)
 app.add_typer(models.app, name="models")
 app.add_typer(data.app, name="data")

@@ -15,6 +15,14 @@ def _known_format(name: str) -> str:
     return name
 
 
+Models = Annotated[
+    list[str] | None,
+    Option(
+        metavar="M",
+        help="A name, name:option=value,... or a .py file. Repeat it for several. The default, "
+        "also spelt 'all', is every registered model.",
+    ),
+]
 Dataset = Annotated[str, Option(metavar="D", help="A dataset's name, or a manifest's path.")]
 Assets = Annotated[str | None, Option(metavar="SET", help="One of the dataset's asset sets.")]
 Start = Annotated[str | None, Option(metavar="P", help="First period, as 1952Q4 or 1947-01.")]

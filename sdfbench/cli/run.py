@@ -9,14 +9,6 @@ from typer import Option
 from sdfbench.cli import options as o
 from sdfbench.cli.output import compute_and_show
 
-Models = Annotated[
-    list[str] | None,
-    Option(
-        metavar="M",
-        help="A name, name:option=value,... or a .py file. Repeat it for several. The default, "
-        "also spelt 'all', is every registered model.",
-    ),
-]
 Suite = Annotated[Path | None, Option(metavar="FILE", help="A TOML file that lists boards.")]
 FullRefit = Annotated[
     bool, Option("--full-refit", help="Re-estimate first stages too in every draw (slow).")
@@ -24,7 +16,7 @@ FullRefit = Annotated[
 
 
 def run(
-    model: Models = None,
+    model: o.Models = None,
     dataset: o.Dataset = "us-quarterly",
     assets: o.Assets = None,
     start: o.Start = None,

@@ -83,7 +83,7 @@ class Panel:
         if periods.empty:
             raise InputError(f"Dataset {self.name!r} has no rows.")
         # Trading days and weeks have gaps by nature; other frequencies may have none.
-        steps = np.diff([period.ordinal for period in periods])
+        steps = np.diff(periods.astype("int64"))
         bad = steps < 1 if self.frequency in ("daily", "weekly") else steps != 1
         if bad.any():
             at = int(bad.argmax())

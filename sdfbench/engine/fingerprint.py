@@ -11,8 +11,6 @@ from pathlib import Path
 
 import cloudpickle
 
-from sdfbench.model.contract import Model
-
 _FRAMEWORK = Path(__file__).parent.parent
 
 
@@ -45,8 +43,8 @@ def environment_digest() -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def model_digest(model: Model) -> str | None:
-    """Digest an importable model's state and package; None if its code is not in a file."""
+def model_digest(model: object) -> str | None:
+    """Digest the state and package of a model or economy; None if its code is not in a file."""
     kind = type(model)
     package = sys.modules.get(kind.__module__.partition(".")[0])
     file = getattr(package, "__file__", None)

@@ -43,8 +43,13 @@ def score_model(
     settings: Settings,
     look_ahead: Sequence[str] = (),
     progress: Callable[[float], None] = lambda share: None,
+    *,
+    in_sample_only: bool = False,
 ) -> tuple[Score, Estimate]:
-    """Fit and test one model. `look_ahead` names the columns that were built with later data."""
+    """Fit and test one model. `look_ahead` names the columns that were built with later data.
+
+    `in_sample_only` leaves out the out-of-sample distance and the placebo.
+    """
     sample = sample.for_model(derive_seed(settings.seed, "model", model.name))
     total = settings.draws + len(evidence.placebo_shifts(sample))
     total += _DRAWS_PER_FIT * (1 + len(refit_rows(sample)))
@@ -63,12 +68,13 @@ def score_model(
     evidence.check_unit_weights(found, refitter)
     evidence.add_interval(found)
     evidence.add_specification_test(found, derivatives, held)
-    evidence.add_if_applicable(
-        found, "hj_out_of_sample", lambda: out_of_sample_distance(model, sample, advance)
-    )
-    evidence.add_if_applicable(
-        found, "p_placebo", lambda: evidence.placebo_p_value(found, refitter)
-    )
+    if not in_sample_only:
+        evidence.add_if_applicable(
+            found, "hj_out_of_sample", lambda: out_of_sample_distance(model, sample, advance)
+        )
+        evidence.add_if_applicable(
+            found, "p_placebo", lambda: evidence.placebo_p_value(found, refitter)
+        )
     _add_caveats(found, settings, look_ahead)
 
     design = derivatives.first if derivatives and derivatives.second is None else None

@@ -15,6 +15,7 @@ from sdfbench.errors import InputError
 from sdfbench.exhibits import Chart, Table
 from sdfbench.portfolios.result import Study
 from sdfbench.replication import Comparison, DrawCount
+from sdfbench.simulation.results import ErrorRate, Experiment, Identification
 
 T = TypeVar("T")
 
@@ -24,6 +25,20 @@ class PortfolioResult(Study):
     schema: int = SCHEMA
     provenance: Provenance
     dataset: str
+
+
+@dataclass(kw_only=True)
+class Recovered:
+    """The three studies of `recover`. `skipped` says why a model has no experiment."""
+
+    schema: int = SCHEMA
+    provenance: Provenance
+    experiments: list[Experiment]
+    identification: list[Identification] = field(default_factory=list)
+    error_rates: list[ErrorRate] = field(default_factory=list)
+    economies: dict[str, str] = field(default_factory=dict)
+    skipped: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
 
 
 @dataclass(kw_only=True)

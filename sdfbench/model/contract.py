@@ -66,6 +66,25 @@ class Fit:
     exhibits: Callable[[Effort], Sequence[Exhibit]] | None = None
 
 
+@dataclass(frozen=True)
+class Recovery:
+    """Where a model is true, for `sdfbench recover`.
+
+    Attributes:
+        economy: The name of a registered economy.
+        params: The true values, where the economy does not give them under the model's names.
+        unidentified: Parameters that are reported but not marked.
+        options: The model's options in the experiment, unless the user sets them.
+        measure: Gives further estimates on a sample, as (value, standard error) by name.
+    """
+
+    economy: str
+    params: Mapping[str, float] = field(default_factory=dict)
+    unidentified: Sequence[str] = ()
+    options: Mapping[str, object] = field(default_factory=dict)
+    measure: Callable[[Sample], Mapping[str, tuple[float, float]]] | None = None
+
+
 class Model(ABC):
     """A family of SDFs and the way to estimate it.
 
@@ -75,6 +94,7 @@ class Model(ABC):
 
     name: str
     citation: str = ""
+    recovery: Recovery | None = None
 
     def __init__(self, /, **options: object) -> None:
         self._set_options(options)

@@ -97,7 +97,8 @@ def study(history: History, plan: Plan, effort: Effort) -> Study:
     states = np.vstack(list(percentile_states(solver.data, PERCENTILES)))
     steps = plan.horizon // plan.rebalance
     charted = min(_CHART_YEARS * per_year // plan.rebalance, _MOST_DECISIONS)
-    reach = max(steps, charted) if len(single) <= _CHEAP else steps
+    worth_charting = len(single) <= _CHEAP and plan.investor.risk_aversion != 1
+    reach = max(steps, charted) if worth_charting else steps
     path = list(islice(by_horizon(solver, kernel, states, problem.end_states), reach))
     hedging = np.array([(step.shares - path[0].shares).sum(axis=1) for step in path])
     chosen, shrinkage = path[steps - 1], kernel.shrinkage(solver.data, states)

@@ -71,9 +71,19 @@ def test_the_outside_excess_return_value_and_its_interval(raw):
     supplied = read_supplied(returns, factors=factors, excess=True)
     model = SuppliedFactors("three", supplied.factors["factors"])
     found = estimate(model, Sample(supplied.panel))
-    n_obs, squared = len(found.sample), found.row.hj**2
-    assert squared == pytest.approx(0.2492524, abs=1e-7)
-    theirs = squared * (n_obs - 1) / n_obs
-    assert theirs == pytest.approx(0.2488529, abs=1e-7)
-    interval = np.square(distance_interval(found.pricing, lags=6)) * (n_obs - 1) / n_obs
-    assert interval == pytest.approx([0.1559376, 0.3417683], abs=2e-5)
+    assert found.row.hj**2 == pytest.approx(0.2492524, abs=1e-7)
+    arrays = found.sample.returns, factors.iloc[:, 1:].to_numpy()
+    assert plain_interval(*arrays, ddof=1) == pytest.approx([0.1559376, 0.3417683], abs=1e-6)
+    ours = np.square(distance_interval(found.pricing, lags=6))
+    assert ours == pytest.approx(plain_interval(*arrays, ddof=0), abs=1e-7)
+
+
+def plain_interval(returns, factors, ddof):
+    r, f, n_obs = returns - returns.mean(0), factors - factors.mean(0), len(returns)
+    weight, c = np.linalg.inv(r.T @ r / (n_obs - ddof)), r.T @ f / (n_obs - ddof)
+    slopes = np.linalg.solve(c.T @ weight @ c, c.T @ weight @ returns.mean(0))
+    errors = returns.mean(0) - c @ slopes
+    squared, u = errors @ weight @ errors, r @ weight @ errors
+    q = 2 * u * (1 - f @ slopes) - u**2 + squared
+    variance = q @ q + 2 * sum((1 - k / 7) * q[k:] @ q[:-k] for k in range(1, 7))
+    return squared + np.array([-1.959964, 1.959964]) * np.sqrt(variance) / n_obs

@@ -70,7 +70,10 @@ def test_a_sample_through_2020_is_finite_or_fails_clearly(model, quarterly_full)
 def test_another_consumption_column_changes_the_sdf(model, quarterly):
     growth = quarterly.frame.consumption_growth
     sample = Sample(
-        replace(quarterly, frame=quarterly.frame.assign(other=growth.shift())), end="1985Q4"
+        replace(
+            quarterly, frame=quarterly.frame.assign(other=growth * np.exp(quarterly.frame.smb / 30))
+        ),
+        end="1985Q4",
     )
     other = model.with_options(consumption="other")
     assert estimate(other, sample).row.hj != pytest.approx(estimate(model, sample).row.hj)

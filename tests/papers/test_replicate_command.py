@@ -5,7 +5,7 @@ import json
 import pytest
 
 from sdfbench.api.replicate import replicate
-from sdfbench.engine.replicated import read_replicated
+from sdfbench.engine.stored import Replicated, convert, read_json
 from sdfbench.errors import EstimationError, InputError
 from sdfbench.exhibits import Chart, Table, trace
 from sdfbench.replication import Replication, Rerun
@@ -60,7 +60,8 @@ def test_without_the_full_data_the_rest_runs_and_the_result_is_stored_whole(tmp_
         assert expected in " ".join(text.split())
     page = report.save(tmp_path / "out").read_text()
     assert "&lt;b&gt;draws" in page
-    assert to_text(replications.document(read_replicated(tmp_path / "out"))) == text
+    stored = tmp_path / "out/replication.json"
+    assert to_text(replications.document(convert(read_json(stored), Replicated, stored))) == text
 
 
 def test_the_papers_count_reaches_the_replication(tmp_path):
@@ -100,13 +101,3 @@ def test_a_replication_that_raises_is_named():
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         replicate("nobody", **arguments)
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [("{", "not a result"), ('{"schema": 1}', "not a result"), ('{"schema": 2}', "Upgrade")],
-)
-def test_a_file_that_is_not_a_stored_replication_is_refused(tmp_path, text, message):
-    (tmp_path / "replication.json").write_text(text)
-    with pytest.raises(InputError, match=message):
-        read_replicated(tmp_path)

@@ -39,13 +39,13 @@ def weights_at(data, kernel, state):
 
 def root(data, weights, gamma):
     re = data.excess[:, 0]
-    ends = 0.9999 * -1.002 / np.array([re.max(), re.min()])
+    ends = (1 - 1e-12) * -1.002 / np.array([re.max(), re.min()])
     return brentq(lambda a: weights @ ((1.002 + a * re) ** -gamma * re), *ends, xtol=1e-13)
 
 
 @pytest.mark.parametrize("gamma", [1, 2.5, 10])
 def test_shares_solve_the_weighted_euler_equation(gamma):
-    data, _ = market(slope=0.002)
+    data, _ = market(slope=0.0, seed=1)
     kernel, solver = Kernel.scaled_to(data, 2.0), Solver(data, Investor(gamma))
     expected = [root(data, weights_at(data, kernel, state), gamma) for state in STATES]
     assert solver.at(kernel, STATES).shares[:, 0] == pytest.approx(expected, abs=1e-6)

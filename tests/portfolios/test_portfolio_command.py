@@ -97,7 +97,6 @@ def test_later_data_leave_earlier_choices_alone(monthly):
         ("--asset rrel", "Unknown asset"),
         ("--bandwidth 0", "above zero"),
         ("--min-share 1 --max-share 0", "must be below"),
-        ("--start 1983-01 --end 1999-12 --rebalance 48", "market never loses to the bill"),
         ("--start 2002-01", "has 12 periods"),
     ],
 )
@@ -107,7 +106,10 @@ def test_bad_input_names_the_cause(cli, arguments, words):
     assert words in outcome.err
 
 
-def test_a_constant_predictor_is_refused(monthly):
+def test_a_constant_predictor_and_an_asset_that_never_loses_are_refused(monthly):
+    sure = monthly.frame.assign(market=lambda frame: frame.tbill + frame.mkt_rf.abs())
+    with pytest.raises(sdfbench.InputError, match="market never loses to the bill"):
+        result(replace(monthly, frame=sure))
     with pytest.raises(sdfbench.InputError, match="flat is constant"):
         result(replace(monthly, frame=monthly.frame.assign(flat=0.1)), predictors="flat")
 

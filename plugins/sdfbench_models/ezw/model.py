@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from sdfbench import Fit, Model, NotApplicable, Option, Sample
+from sdfbench import Fit, Model, NotApplicable, Option, Recovery, Sample
 from sdfbench.estimation.smd import BASES, Instruments
 from sdfbench.model.identification import count_free_parameters
 from sdfbench_models.columns import consumption_option, log_growth, scaling_option
@@ -24,6 +24,7 @@ class EpsteinZinWeil(Model):
 
     name = "ezw-smd"
     citation = "Chen, Favilukis and Ludvigson (2012)"
+    recovery = Recovery("epstein-zin", unidentified=("discount", "rho"))
 
     weighting = Option(
         "hj", "The second step's weight: the inverse of E[RR'], or I.", choices=("hj", "identity")

@@ -5,13 +5,16 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import TYPE_CHECKING, ClassVar
 
-from sdfbench import Fit, Model, Option, Sample
+from sdfbench import Fit, Model, Option, Recovery, Sample
 from sdfbench.estimation.smd import BASES
 from sdfbench_models.columns import consumption_option, scaling_option
 from sdfbench_models.habit.design import Design
 
 if TYPE_CHECKING:
     from sdfbench_models.habit.first_step import HabitEstimate
+
+# A steeper habit with less curvature gives nearly the same SDF.
+_TRADED_OFF = ("discount", "curvature")
 
 
 class _Habit(Model):
@@ -56,6 +59,7 @@ class InternalHabit(_Habit):
     """Habit in one's own past consumption, of a form estimated by sieve minimum distance."""
 
     name = "internal-habit"
+    recovery = Recovery("internal-habit", unidentified=_TRADED_OFF)
     _internal = True
     floor = Option(
         0.5,
@@ -74,6 +78,7 @@ class ExternalHabit(_Habit):
     """Habit in everyone's past consumption, of a form estimated by sieve minimum distance."""
 
     name = "external-habit"
+    recovery = Recovery("external-habit", unidentified=_TRADED_OFF)
     _internal = False
 
     def second_step(self, estimate: HabitEstimate, sample: Sample) -> Fit:

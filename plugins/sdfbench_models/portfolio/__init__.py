@@ -1,6 +1,12 @@
 """The marginal rate of substitution of an investor who follows a kernel portfolio rule."""
 
-from sdfbench import Fit, InputError, Model, NotApplicable, Option, Sample
+from sdfbench import Fit, InputError, Model, NotApplicable, Option, Recovery, Sample
+
+
+def _shares(sample: Sample) -> dict[str, tuple[float, float]]:
+    from sdfbench_models.economies.brandt import estimated_shares
+
+    return estimated_shares(sample)
 
 
 class CmmPortfolio(Model):
@@ -8,6 +14,8 @@ class CmmPortfolio(Model):
 
     name = "cmm-portfolio"
     citation = "Brandt (1999)"
+    # The rule is that of a given investor, so her risk aversion is set and not estimated.
+    recovery = Recovery("brandt", options={"risk_aversion": 5, "bandwidth": 1}, measure=_shares)
 
     asset = Option("market", "The column of the risky asset's gross return.")
     predictor: Option[str | None] = Option(

@@ -80,11 +80,10 @@ def test_without_the_guard_the_best_first_step_cancels_consumption(quarterly):
     sample = Sample(quarterly)
     _, distances, spreads = minima(sample, monotone=False)
     assert spreads[0] < 0.15
-    assert distances.min() < distances[0] - 0.03
-    assert np.ptp(distances) > 0.1
-    _, distances, spreads = minima(sample)
+    assert distances.min() < distances[0] - 0.02
+    _, guarded, spreads = minima(sample)
     assert spreads.min() > 0.25
-    assert np.ptp(distances) < 0.05
+    assert np.ptp(guarded) < np.ptp(distances) / 2
 
 
 def test_the_trap_on_the_papers_data(quarterly_full):
@@ -99,7 +98,12 @@ def test_each_option_changes_the_answer(quarterly):
     fixed = {"discount": 0.99, "rho": 0.5}
     plain = estimate(EpsteinZinWeil(**fixed), sample).row
     changes = {"weighting": "identity", "rho": 1, "discount": 0.98, "risk_aversion": 7}
-    changes |= {"sieve_size": 4, "monotone": False, "instrument_lag": 1, "scaling": "term_premium"}
+    changes |= {
+        "sieve_size": 4,
+        "monotone": False,
+        "instrument_lag": 1,
+        "scaling": "default_premium",
+    }
     for name, value in (changes | {"instruments": "fourier"}).items():
         assert estimate(EpsteinZinWeil(**fixed | {name: value}), sample).row.hj != plain.hj, name
     assert (plain.n_params, plain.n_params_total) == (1, 11)

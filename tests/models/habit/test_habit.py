@@ -82,7 +82,8 @@ def test_the_criterion_as_printed_vanishes_as_the_habit_takes_all(sample):
     assert guarded.criterion == pytest.approx(external.criterion, rel=0.2)
 
 
-def test_without_the_guard_the_second_step_mines_poles(sample):
+def test_without_the_guard_the_second_step_mines_poles(quarterly):
+    sample = Sample(quarterly)
     first = InternalHabit().first_step(sample)
     free, guarded = (
         InternalHabit(guarded=flag).second_step(first, sample) for flag in (False, True)
@@ -101,7 +102,10 @@ def test_check_values_on_the_papers_window(quarterly_full):
         estimate(habit(scaling="cay_lettau"), sample).row
         for habit in (InternalHabit, ExternalHabit)
     )
-    assert external.hj == pytest.approx(0.43, abs=0.01)
+    # The check value allows a habit that falls with past consumption; the default does not.
+    unrestricted = estimate(ExternalHabit(scaling="cay_lettau", monotone=False), sample).row
+    assert unrestricted.hj == pytest.approx(0.43, abs=0.01)
+    assert external.hj == pytest.approx(unrestricted.hj, abs=0.005)
     assert 0.47 <= internal.hj <= 0.49
     for row in (internal, external):
         assert row.diagnostics["smd_criterion"] == pytest.approx(0.006, abs=0.001)
@@ -111,8 +115,9 @@ def test_check_values_on_the_papers_window(quarterly_full):
 def test_each_option_changes_the_answer(habit, sample):
     plain = estimate(habit(), sample).row.hj
     changes = {"lags": 2, "units": 2, "instruments": "fourier", "guarded": False}
-    changes |= {"monotone": False, "scaling": "term_premium"}
-    for name, value in (changes | {"floor": 0.8} if habit is InternalHabit else changes).items():
+    changes |= {"scaling": "default_premium"}
+    changes |= {"floor": 0.8} if habit is InternalHabit else {"monotone": False}
+    for name, value in changes.items():
         assert estimate(habit(**{name: value}), sample).row.hj != plain, name
 
 

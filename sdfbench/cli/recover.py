@@ -1,0 +1,61 @@
+"""sdfbench recover"""
+
+from functools import partial
+from typing import Annotated
+
+from typer import Option
+
+from sdfbench.cli import options as o
+from sdfbench.cli.output import compute_and_show
+
+Economy = Annotated[
+    str | None, Option(metavar="E", help="Use this economy, in place of each model's own.")
+]
+Studies = Annotated[
+    list[str] | None,
+    Option(metavar="NAME", help="parameters (the default), identification, tests or all."),
+]
+Periods = Annotated[
+    list[int] | None,
+    Option(metavar="T", help="A sample size; repeat for several. The default is 200, 600, 2000."),
+]
+Dataset = Annotated[
+    str, Option(metavar="D", help="The data around which a model without an economy gets one.")
+]
+
+
+def recover(
+    model: o.Models = None,
+    economy: Economy = None,
+    study: Studies = None,
+    periods: Periods = None,
+    reps: Annotated[int | None, Option(metavar="R", help="Replications; 200 by default.")] = None,
+    quick: Annotated[bool, Option("--quick", help="Use few and short samples.")] = False,
+    dataset: Dataset = "us-quarterly",
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    timeout: o.Timeout = 600,
+    no_cache: o.NoCache = False,
+    format: o.Format = "table",
+    out: o.Out = None,
+) -> None:
+    """Test estimators, and the board's tests, on simulated data whose truth is known."""
+    from sdfbench.api.recover import RecoveryReport, recover
+
+    compute = partial(
+        recover,
+        model or (),
+        economy,
+        studies=study or (),
+        periods=periods or (),
+        reps=reps,
+        quick=quick,
+        dataset=dataset,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+        timeout=timeout,
+        cache=not no_cache,
+    )
+    compute_and_show(RecoveryReport, compute, format, out)

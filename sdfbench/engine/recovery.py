@@ -1,0 +1,156 @@
+"""Plan the simulation studies, and turn their trials into results."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from sdfbench.data.panel import Panel
+from sdfbench.data.sample import Sample
+from sdfbench.engine import trials as run
+from sdfbench.engine.catalogue import Entrant
+from sdfbench.engine.chunks import Series
+from sdfbench.engine.compare import CONFIDENCE
+from sdfbench.engine.fingerprint import file_digest, model_digest
+from sdfbench.engine.settings import identity
+from sdfbench.engine.stored import Recovered
+from sdfbench.engine.verdict import SIGNIFICANCE
+from sdfbench.engine.workers import Crash
+from sdfbench.registry import Entry
+from sdfbench.simulation import fitted
+from sdfbench.simulation.economy import Contest, Economy
+from sdfbench.simulation.marks import Trial, mark_convergence, share_error, summarise
+from sdfbench.simulation.results import ErrorRate, Identification
+
+
+@dataclass
+class Studies:
+    """The series to run, each with the function that enters its trials in `result`."""
+
+    result: Recovered
+    series: list[Series] = field(default_factory=list)
+    _entries: list[Callable[[list[Any]], None]] = field(default_factory=list)
+
+    def add_parameters(
+        self, entrant: Entrant, source: Entry[Economy] | Panel, periods: int, reps: int
+    ) -> None:
+        with entrant.loaded() as model:
+            label = run.in_experiment(model).label
+            unidentified = model.recovery.unidentified if model.recovery else ()
+        digest: str | None
+        if isinstance(source, Panel):
+            name, digest, built_in = fitted.NAME, str(identity(Sample(source), source)), True
+            self.result.economies[name] = f"Each model's own SDF as fitted to {source.name}."
+        else:
+            name, digest, built_in = self._noted(source)
+        economy = source if isinstance(source, Panel) else source.item
+        trials = partial(run.parameter_trials, entrant, economy)
+
+        def enter(outcomes: list[Trial | Crash]) -> None:
+            found = [Trial(failure=t.message) if isinstance(t, Crash) else t for t in outcomes]
+            if all(trial.failure.startswith(run.NOT_APPLICABLE) for trial in found):
+                self.result.skipped.append(f"{label} on {name}: {found[0].failure}")
+                return
+            self.result.experiments.append(summarise(name, label, periods, found, unidentified))
+            if all(trial.failure for trial in found):
+                self.result.failures.append(f"{label} on {name}: {found[0].failure}")
+
+        key = ["parameters", entrant.label, entrant.digest, digest]
+        self._add(trials, list[Trial], key, periods, reps, built_in and entrant.built_in, enter)
+
+    def add_identification(
+        self, entrants: Sequence[Entrant], economy: Entry[Economy], periods: int, reps: int
+    ) -> None:
+        name, digest, built_in = self._noted(economy)
+
+        def enter(outcomes: list[dict[str, str] | Crash]) -> None:
+            found = self._without_crashes(outcomes, name)
+            for entrant in entrants:
+                fates = [trial.get(entrant.label, "failed") for trial in found]
+                if set(fates) != {"not-applicable"}:
+                    kept = fates.count("wins") + fates.count("in")
+                    row = Identification(
+                        economy=name,
+                        model=entrant.label,
+                        periods=periods,
+                        reps=reps,
+                        failures=reps - kept - fates.count("out"),
+                        wins=fates.count("wins") / reps,
+                        in_confidence_set=kept / reps,
+                    )
+                    self.result.identification.append(row)
+
+        trials = partial(run.identification_trials, entrants, economy.item)
+        key = ["identification", digest, *(p for e in entrants for p in (e.label, e.digest))]
+        built_in &= all(entrant.built_in for entrant in entrants)
+        self._add(trials, list[dict[str, str]], key, periods, reps, built_in, enter)
+
+    def add_contest(
+        self, contest: Contest, economy: Entry[Economy], periods: int, reps: int
+    ) -> None:
+        name, digest, built_in = self._noted(economy)
+        nulls = dict(zip(("spec., benchmark", "spec., rival"), contest.true, strict=True))
+
+        def enter(outcomes: list[dict[str, float | None] | Crash]) -> None:
+            found = self._without_crashes(outcomes, f"{name}, {contest.name}")
+            for test in dict.fromkeys(test for trial in found for test in trial):
+                level = round(1 - CONFIDENCE, 12) if test == "confidence set" else SIGNIFICANCE
+                p_values = [p for trial in found if (p := trial.get(test)) is not None]
+                rejections = sum(p <= level for p in p_values) / max(len(p_values), 1)
+                row = ErrorRate(
+                    economy=name,
+                    contest=contest.name,
+                    test=test,
+                    periods=periods,
+                    reps=reps,
+                    failures=reps - len(p_values),
+                    level=level,
+                    null_true=nulls.get(test, contest.tied),
+                    rejections=rejections,
+                    rejections_se=share_error(rejections, max(len(p_values), 1)),
+                )
+                self.result.error_rates.append(row)
+
+        trials = partial(run.contest_trials, contest, economy.item)
+        kind = list[dict[str, float | None]]
+        self._add(trials, kind, ["contest", contest.name, digest], periods, reps, built_in, enter)
+
+    def finish(self, trials: Sequence[list[Any]]) -> Recovered:
+        for enter, outcomes in zip(self._entries, trials, strict=True):
+            enter(outcomes)
+        result = self.result
+        for pair in {(e.economy, e.model) for e in result.experiments}:
+            mark_convergence([e for e in result.experiments if (e.economy, e.model) == pair])
+        result.skipped = list(dict.fromkeys(result.skipped))
+        result.failures = list(dict.fromkeys(result.failures))
+        return result
+
+    def _add(
+        self,
+        trials: Callable[..., list[Any]],
+        kind: object,
+        key: Sequence[object],
+        periods: int,
+        reps: int,
+        built_in: bool,
+        enter: Callable[[list[Any]], None],
+    ) -> None:
+        self.series.append(
+            Series(
+                run=trials, kind=kind, identity=key, periods=periods, reps=reps, built_in=built_in
+            )
+        )
+        self._entries.append(enter)
+
+    def _noted(self, economy: Entry[Economy]) -> tuple[str, str | None, bool]:
+        """Enter the economy's description; return its name, its digest and whether it is ours."""
+        item, target = economy.item, economy.plugin.target
+        self.result.economies[item.name] = item.description
+        digest = model_digest(item) if isinstance(target, str) else file_digest(target) + item.name
+        return item.name, digest, economy.plugin.built_in
+
+    def _without_crashes(self, outcomes: list[Any], subject: str) -> list[dict[str, Any]]:
+        self.result.failures += [
+            f"{subject}: {t.message}" for t in outcomes if isinstance(t, Crash)
+        ]
+        return [{} if isinstance(trial, Crash) else trial for trial in outcomes]

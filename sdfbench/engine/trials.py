@@ -1,0 +1,171 @@
+"""One chunk of replications of each simulation study. These run in workers."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdfbench.data.panel import Panel
+from sdfbench.data.sample import Sample
+from sdfbench.engine.catalogue import Entrant
+from sdfbench.engine.compare import add_bootstrap_tests, add_pairwise_tests
+from sdfbench.engine.detail import parameter_errors
+from sdfbench.engine.estimate import estimate
+from sdfbench.engine.results import Board, Resampling
+from sdfbench.engine.scoring import Score, score_model
+from sdfbench.engine.settings import Settings
+from sdfbench.engine.workers import Progress
+from sdfbench.errors import NotApplicable, describe
+from sdfbench.model.contract import Model, Recovery
+from sdfbench.seeds import derive_seed
+from sdfbench.simulation.economy import Contest, Economy, Simulation
+from sdfbench.simulation.fitted import FittedEconomy
+from sdfbench.simulation.marks import Trial
+
+DRAWS = 199
+# Marks a failure that says only that the model and the economy do not fit together.
+NOT_APPLICABLE = "Not applicable. "
+_NORMAL_QUANTILE = 1.959964
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Replications `first` to `stop` at one sample size. Every model meets the same histories."""
+
+    periods: int
+    first: int
+    stop: int
+    seed: int
+
+    def histories(
+        self, economy: Economy, progress: Progress
+    ) -> Iterator[tuple[Simulation, Sample, Settings]]:
+        for rep in range(self.first, self.stop):
+            progress((rep - self.first) / (self.stop - self.first))
+            seed = derive_seed(self.seed, economy.name, self.periods, rep)
+            simulation = economy.simulate(self.periods, np.random.default_rng(seed))
+            sample = Sample(simulation.panel, seed=derive_seed(seed, "model"))
+            if np.shape(simulation.sdf) != (self.periods,) or len(sample) != self.periods:
+                raise ValueError(
+                    f"Economy {economy.name} was asked for {self.periods} periods; its window has "
+                    f"{len(sample)}, and its SDF {np.shape(simulation.sdf)}."
+                )
+            yield simulation, sample, Settings(draws=DRAWS, seed=seed)
+
+
+def in_experiment(model: Model) -> Model:
+    """Apply the options that the model's `recovery` asks for, where the user has set none."""
+    wanted = model.recovery.options if model.recovery else {}
+    defaults = model.declared_options()
+    unset = {k: v for k, v in wanted.items() if getattr(model, k) == defaults[k].default}
+    return model.with_options(**unset)
+
+
+def parameter_trials(
+    entrant: Entrant, source: Economy | Panel, chunk: Chunk, progress: Progress
+) -> list[Trial]:
+    """Given a panel for `source`, the economy is built around the model's fit to it."""
+    with entrant.loaded() as loaded:
+        model = in_experiment(loaded)
+        try:
+            economy = source if isinstance(source, Economy) else FittedEconomy(model, source)
+        except NotApplicable as reason:
+            return [Trial(failure=f"{NOT_APPLICABLE}{reason}")] * (chunk.stop - chunk.first)
+        declared = model.recovery or Recovery(economy.name)
+        return [
+            _parameter_trial(model, declared, declared.economy == economy.name, simulation, sample)
+            for simulation, sample, _ in chunk.histories(economy, progress)
+        ]
+
+
+def _parameter_trial(
+    model: Model, declared: Recovery, at_home: bool, simulation: Simulation, sample: Sample
+) -> Trial:
+    truth = {**simulation.params, **(declared.params if at_home else {})}
+    try:
+        found = estimate(model, sample)
+        estimates = {
+            p.name: (p.estimate, p.standard_error)
+            for p in parameter_errors(found, Settings(draws=0))[0]
+        }
+        estimates |= declared.measure(sample) if declared.measure else {}
+        compared = {}
+        for name, (value, error) in estimates.items():
+            if name in truth:
+                if value is None:
+                    raise ValueError(f"The estimate of {name} is not finite.")
+                gap = abs(value - truth[name])
+                covered = None if error is None else bool(gap <= _NORMAL_QUANTILE * error)
+                compared[name] = (float(truth[name]), float(value), covered)
+        if at_home and (absent := declared.params.keys() - compared.keys()):
+            raise ValueError(f"Its recovery names {min(absent)}, which the fit does not report.")
+    except Exception as error:
+        return Trial(failure=NOT_APPLICABLE * isinstance(error, NotApplicable) + describe(error))
+    true = simulation.sdf / (simulation.sdf.mean() if sample.excess else 1)
+    return Trial(
+        compared, float(np.sqrt(np.mean((found.pricing.sdf - true) ** 2))), float(true.std())
+    )
+
+
+def identification_trials(
+    entrants: Sequence[Entrant], economy: Economy, chunk: Chunk, progress: Progress
+) -> list[dict[str, str]]:
+    """Return each model's fate: "wins", "in", "out", "failed" or "not-applicable"."""
+    trials = []
+    with ExitStack() as stack:
+        models = [stack.enter_context(entrant.loaded()) for entrant in entrants]
+        for _, sample, settings in chunk.histories(economy, progress):
+            fates, scores = {}, []
+            for model in models:
+                try:
+                    scores.append(score_model(model, sample, settings, in_sample_only=True)[0])
+                except Exception as error:
+                    applies = not isinstance(error, NotApplicable)
+                    fates[model.label] = "failed" if applies else "not-applicable"
+            rows = _compared(sample, scores).rows
+            best = min((row.hj or 0 for row in rows if row.in_confidence_set), default=None)
+            for row in rows:
+                fate = {True: "in", False: "out", None: "failed"}[row.in_confidence_set]
+                fates[row.model] = "wins" if fate == "in" and row.hj == best else fate
+            trials.append(fates)
+    return trials
+
+
+def contest_trials(
+    contest: Contest, economy: Economy, chunk: Chunk, progress: Progress
+) -> list[dict[str, float | None]]:
+    """Return each test's p-value, with the contest's first model as the benchmark."""
+    trials = []
+    for _, sample, settings in chunk.histories(economy, progress):
+        models = (contest.benchmark, contest.rival)
+        scores = [score_model(m, sample, settings, in_sample_only=True)[0] for m in models]
+        board = _compared(sample, scores)
+        add_pairwise_tests(board, sample, scores)
+        benchmark, rival = board.rows
+        trials.append(
+            {
+                "White": benchmark.p_white,
+                "Hansen": benchmark.p_hansen,
+                "confidence set": benchmark.p_confidence_set,
+                "pairwise": board.pairwise[0].p_value,
+                "spec., benchmark": benchmark.p_spec,
+                "spec., rival": rival.p_spec,
+            }
+        )
+    return trials
+
+
+def _compared(sample: Sample, scores: Sequence[Score]) -> Board:
+    board = Board(
+        dataset=sample.dataset,
+        assets=sample.assets,
+        asset_names=list(sample.asset_names),
+        start="",
+        end="",
+        n_obs=len(sample),
+        data_hash="",
+        rows=[score.row for score in scores],
+    )
+    add_bootstrap_tests(board, scores, Resampling(scheme="circular", block_length=0, draws=DRAWS))
+    return board
