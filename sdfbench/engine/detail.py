@@ -113,12 +113,12 @@ def parameter_errors(
     parameters = [Parameter(name=name, estimate=value) for name, value in found.row.params.items()]
     derivatives = derivatives_of(found)
     try:
+        if found.fit.n_first_stage and found.fit.exhibits:
+            raise NotApplicable("It would ignore the first stage. See the model's own tables.")
         if derivatives:
             errors = _robust_errors(found, derivatives)
             method = "Errors are robust to misspecification and to serial correlation."
             method += " They hold the first stage fixed." if found.fit.n_first_stage else ""
-        elif found.fit.n_first_stage and found.fit.exhibits:
-            raise NotApplicable("See the model's own tables, which allow for its first stage.")
         else:
             errors = _bootstrap_errors(found, settings, progress) if parameters else {}
             method = f"Errors come from {settings.draws} block-bootstrap re-estimations."
