@@ -1,7 +1,8 @@
 """The built-in models. They enter through the same hooks as any other plugin."""
 
 from sdfbench import Economy, Model, hookimpl
-from sdfbench_models import consumption, economies, ezw, factors, habit, portfolio
+from sdfbench.replication import Replication
+from sdfbench_models import affine, consumption, economies, ezw, factors, habit, papers, portfolio
 
 
 @hookimpl
@@ -19,6 +20,7 @@ def sdfbench_models() -> list[type[Model]]:
         habit.InternalHabit,
         habit.ExternalHabit,
         portfolio.CmmPortfolio,
+        affine.AffineModel,
     ]
 
 
@@ -36,4 +38,15 @@ def sdfbench_economies() -> list[type[Economy]]:
         economies.CampbellCochrane,
         economies.Brandt,
         economies.BrandtPersistent,
+        economies.AffineEconomy,
+    ]
+
+
+@hookimpl
+def sdfbench_replications() -> list[type[Replication]]:
+    return [
+        papers.ChenLudvigson,
+        papers.ChenFavilukisLudvigson,
+        papers.Brandt,
+        papers.LustigVanNieuwerburghVerdelhan,
     ]

@@ -90,9 +90,12 @@ class Sample:
         """
         return self._rows(name, lag, len(self))
 
-    def history(self, name: str | None, lags: int) -> Array:
-        """Return a series from `lags` periods before the window to its end, (lags + T,)."""
-        return self._rows(name, lags, lags + len(self))
+    def history(self, name: str | None, lags: int, *, gaps: bool = False) -> Array:
+        """Return a series from `lags` periods before the window to its end, (lags + T,).
+
+        With `gaps`, a missing value is NaN, and the model must deal with it.
+        """
+        return self._rows(name, lags, lags + len(self), gaps)
 
     @property
     def columns_read(self) -> dict[str, int]:
@@ -166,7 +169,7 @@ class Sample:
         other.__dict__.pop("criterion", None)
         return other
 
-    def _rows(self, name: str | None, lag: int, count: int) -> Array:
+    def _rows(self, name: str | None, lag: int, count: int, gaps: bool = False) -> Array:
         if name is None:
             raise NotApplicable(f"{self.dataset} names no scaling variable.")
         if lag < 0:
@@ -182,7 +185,7 @@ class Sample:
             )
         values: Array = self._series[self._position[name], first : first + count]
         finite = np.isfinite(values)
-        if not finite.all():
+        if not (gaps or finite.all()):
             raise NotApplicable(
                 f"It needs {name} from {label(self._periods[first])} to "
                 f"{label(self._periods[first + count - 1])}, and {self.dataset} has no value in "

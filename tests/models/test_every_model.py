@@ -11,6 +11,7 @@ from sdfbench import EstimationError, Sample
 from sdfbench.engine.estimate import estimate
 from sdfbench_models import sdfbench_models
 
+# The affine model needs yields, and has tests of its own.
 MODELS = [model() for model in sdfbench_models() if model.name != "affine"]
 each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
 NONLINEAR = [model for model in MODELS if not hasattr(model, "build_factors")]

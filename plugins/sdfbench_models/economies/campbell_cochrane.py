@@ -16,8 +16,8 @@ import numpy as np
 from sdfbench import Economy, Simulation
 from sdfbench.arrays import Array
 from sdfbench_models.economies import markets
-from sdfbench_models.economies.linearisation import constants, solve_mean_ratio
-from sdfbench_models.economies.markets import LEAD_IN, WEIGHTS
+from sdfbench_models.economies.markets import LEAD_IN, NODES, WEIGHTS
+from sdfbench_models.linearisation import constants, solve_mean_ratio
 
 _STRIPS = 500
 # Marginal utility weighs very bad shocks heavily, so strips need more nodes than returns do.
@@ -116,6 +116,16 @@ class Calibration:
             strip = (states * np.exp(np.interp(following, self.grid, np.log(strip)))).sum(axis=1)
             total += strip
         return total
+
+    def equity_premium(self, s: Array) -> Array:
+        """Return ln E[R] - ln Rf of the dividend claim in the (T,) states."""
+        following, _ = self.step(s[:, None], NODES)
+        growth = self.mu + self.phi_d * self.sigma * (
+            self.chi * NODES + self.phi_d * self.sigma / 2
+        )
+        payoffs = (1 + np.interp(following, self.grid, self.price_dividend)) * np.exp(growth)
+        expected = payoffs @ WEIGHTS / np.interp(s, self.grid, self.price_dividend)
+        return np.asarray(np.log(expected) - self.log_bill(s))
 
     def states(self, shocks: Array) -> Array:
         """Return s, (T + 1,), from the steady state."""

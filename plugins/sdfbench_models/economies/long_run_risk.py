@@ -15,8 +15,8 @@ import numpy as np
 from sdfbench import Economy, Simulation
 from sdfbench.arrays import Array
 from sdfbench_models.economies import markets
-from sdfbench_models.economies.linearisation import constants, solve_mean_ratio
 from sdfbench_models.economies.markets import LEAD_IN
+from sdfbench_models.linearisation import constants, solve_mean_ratio
 
 _LEAST_VARIANCE = 1e-8
 

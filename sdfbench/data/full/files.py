@@ -109,6 +109,16 @@ PRODUCTION = PublishedFile(
     read=partial(fred.read_fred, series="INDPRO", frequency="monthly"),
     gives=("stockholder_growth",),
 )
+YIELDS = tuple(
+    PublishedFile(
+        publisher=FRED,
+        name=f"GS{years}.csv",
+        stem=f"GS{years}",
+        read=partial(fred.read_yield, series=f"GS{years}"),
+        gives=(f"yield_{years}y",),
+    )
+    for years in (1, 3, 5, 10, 20)
+)
 CAY = PublishedFile(
     publisher=LETTAU,
     name="cay_current.csv",
@@ -118,7 +128,7 @@ CAY = PublishedFile(
 )
 FILES = (
     *(FACTORS, SIX, TWENTY_FIVE, INDUSTRIES, MOMENTUM, FIVE_FACTORS),
-    *(ACCOUNTS, PREDICTORS, PRODUCTION, CAY),
+    *(ACCOUNTS, PREDICTORS, PRODUCTION, *YIELDS, CAY),
 )
 
 

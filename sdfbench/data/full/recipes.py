@@ -91,6 +91,14 @@ QUARTERLY = Recipe(
         "cay_lettau": "Lettau's estimate of the log consumption-wealth ratio",
         "cy": "Log of nondurables and services over disposable income (not cay)",
         "rrel": "Mean three-month bill rate less its four-quarter moving average",
+        "labour_income_growth": "Gross growth of real labour income after tax, per head",
+        "income_consumption_ratio": "Labour income after tax over consumption",
+        "yield_3m": "Three-month bill rate in the quarter's last month, in decimals a year",
+        **{
+            f"yield_{years}y": f"{years}-year constant-maturity Treasury yield in the quarter's "
+            "last month, in decimals a year"
+            for years in (1, 3, 5, 10, 20)
+        },
     },
     look_ahead=("cay", "cay_lettau", "stockholder_growth"),
     notes=(

@@ -57,6 +57,13 @@ def quarterly_frame(releases: Releases) -> pd.DataFrame:
         default_premium=quarterly_mean(goyal["BAA"] - goyal["AAA"]),
         term_premium=quarterly_mean(goyal["lty"]) - bill_rate,
     )
+    income = _labour_income(accounts)
+    frame["labour_income_growth"] = growth(income / accounts["B230RC"]) / inflation
+    frame["income_consumption_ratio"] = income / accounts["B230RC"] / per_head
+    frame["yield_3m"] = quarter_end(goyal["tbl"])
+    for file in files.YIELDS:
+        if file in releases:
+            frame[file.gives[0]] = quarter_end(releases[file].frame[file.stem])
     if files.CAY in releases:
         frame["cay_lettau"] = releases[files.CAY].frame["cay"]
     if files.PRODUCTION in releases:
@@ -104,6 +111,14 @@ def _stockholder_growth(production: Series, services: Series) -> Series:
         * growth(production) ** _PRODUCTION_WEIGHT
         * growth(services) ** _SERVICES_WEIGHT
     )
+
+
+def _labour_income(accounts: pd.DataFrame) -> Series:
+    """Return compensation and benefits, less social insurance and wages' share of taxes."""
+    wages = accounts["A034RC"]
+    taxed = wages + accounts["A041RC"] + accounts["A048RC"] + accounts["W210RC"]
+    before_tax = accounts["A033RC"] + accounts["A063RC"] - accounts["A061RC"]
+    return before_tax - accounts["W055RC"] * wages / taxed
 
 
 def _trimmed(frame: pd.DataFrame, real: pd.DataFrame) -> pd.DataFrame:

@@ -9,9 +9,12 @@ from sdfbench.data.publishers.release import Release, refuse_where, select
 from sdfbench.data.tables import Cell, DataTable, Grid, cell_text, read_frame, read_grids
 from sdfbench.errors import InputError
 
-# Tables 2.1 (disposable income, population), 2.3.4 (prices) and 2.3.5 (dollars).
+# Tables 2.1 (income, population), 2.3.4 (prices) and 2.3.5 (dollars).
 _CODES = {
-    "T20100-Q": ("A067RC", "B230RC"),
+    "T20100-Q": (
+        *("A067RC", "B230RC", "A033RC", "A034RC", "A063RC", "A061RC", "W055RC"),
+        *("A041RC", "A048RC", "W210RC"),
+    ),
     "T20304-Q": ("DNDGRG", "DSERRG", "DCLORG"),
     "T20305-Q": ("DNDGRC", "DSERRC", "DCLORC"),
 }

@@ -27,6 +27,16 @@ def read_fred(path: Path, series: str, frequency: Frequency) -> Release:
     return Release(frame, notes=table.notes)
 
 
+def read_yield(path: Path, series: str) -> Release:
+    """Return a monthly yield, which FRED gives in percent, in decimals."""
+    table = read_table(path, frequency="monthly")
+    percent = select(table, {series: series})
+    refuse_where(percent.abs() > 50, table.source, "the series is in percent")
+    if not (percent >= 1).any(axis=None):
+        raise InputError(f"{table.source} is not in percent. Use the file as FRED offers it.")
+    return Release(percent / 100, notes=table.notes)
+
+
 def csv_from_api(answer: bytes, series: str) -> bytes:
     """Rewrite the API's JSON answer as the CSV file that FRED offers without a key."""
     try:

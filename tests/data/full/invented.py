@@ -68,6 +68,10 @@ GOYAL = pd.DataFrame(
 CAY = pd.Series(_rng.normal(0, 0.02, len(QUARTERS)), QUARTERS).round(5)[:-1]
 LETTAU = pd.Series(_rng.normal(0, 0.02, len(QUARTERS)), QUARTERS).round(5)
 INDPRO = _level(MONTHS, 60, 0.002)
+YIELDS = {f"GS{years}": (100 * _rate(0.06)).round(2) for years in (1, 3, 5, 10, 20)}
+_INCOME = {"A033RC": 3300, "A034RC": 2700, "A063RC": 570, "A061RC": 410, "W055RC": 590}
+_INCOME |= {"A041RC": 350, "A048RC": 30, "W210RC": 990}
+BEA["T20100-Q"] |= {code: _level(QUARTERS, start, 0.01) for code, start in _INCOME.items()}
 
 
 def zipped(name, content):
@@ -172,6 +176,7 @@ def published():
         "bea/Section2All_xls.xlsx": workbook(bea_sheets()),
         "goyal/PredictorData.xlsx": goyal_workbook(),
         "fred/INDPRO.csv": fred_text().encode(),
+        **{f"fred/{k}.csv": fred_text(f"DATE,{k}", v).encode() for k, v in YIELDS.items()},
         "lettau/cay_current.csv": lettau_text().encode(),
     }
 

@@ -7,7 +7,16 @@ import pytest
 
 from sdfbench.data.full import build_datasets
 from sdfbench.data.manifest import read_manifest
-from tests.data.full.invented import BEA, CAY, FRENCH, GOYAL, INDPRO, LETTAU, write_published
+from tests.data.full.invented import (
+    BEA,
+    CAY,
+    FRENCH,
+    GOYAL,
+    INDPRO,
+    LETTAU,
+    YIELDS,
+    write_published,
+)
 
 NOW, BEFORE = "1993Q2", "1993Q1"
 MONTHS, MONTHS_BEFORE = slice("1993-04", "1993-06"), slice("1993-01", "1993-03")
@@ -119,3 +128,15 @@ def test_the_window_starts_once_the_instruments_have_a_lag(panels):
         ("1991-01", "1995-11"),
     ]
     assert all("The default window is" in " ".join(panel.notes) for panel in panels)
+
+
+def test_labour_income_and_yields(panels):
+    def income(quarter):
+        a = {code: series[quarter] for code, series in ACCOUNTS.items()}
+        share = a["A034RC"] / (a["A034RC"] + a["A041RC"] + a["A048RC"] + a["W210RC"])
+        return (a["A033RC"] + a["A063RC"] - a["A061RC"] - share * a["W055RC"]) / a["B230RC"]
+
+    row = panels[0].frame.loc[NOW]
+    assert row.labour_income_growth * row.inflation == pytest.approx(income(NOW) / income(BEFORE))
+    assert row.yield_5y == pytest.approx(YIELDS["GS5"]["1993-06"] / 100)
+    assert row.yield_3m == GOYAL.tbl["1993-06"]

@@ -1,0 +1,182 @@
+"""Brandt (1999), Tables I to VII."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache
+from itertools import islice, product
+
+import numpy as np
+
+from sdfbench import Panel
+from sdfbench.arrays import Array
+from sdfbench.estimation.kernel import significance
+from sdfbench.estimation.kernel.decisions import by_horizon, unconditional_consumption
+from sdfbench.estimation.kernel.problem import Investor
+from sdfbench.portfolios.history import History, read_history
+from sdfbench.portfolios.study import Plan, Problem
+from sdfbench.replication import Findings, Rerun
+from sdfbench_models.economies import brandt as design
+from sdfbench_models.papers.brandt_simulation import simulated_shares
+from sdfbench_models.papers.published import Sheet
+
+_PREDICTORS = ("dividend yield", "default premium", "term premium", "excess return")
+_ASSETS = ("market", "tbill")
+_GAMMAS = (1, 2, 5, 10)
+_QUARTILES = ("25%", "50%", "75%")
+_ON_DATA = ("Table II", "Table III", "Table IV", "Table V", "Table VI", "Table VII")
+
+
+class _Data:
+    """The paper's window of the monthly data, and each predictor's bandwidth."""
+
+    def __init__(self, panel: Panel) -> None:
+        self._panel = panel
+        self.bandwidth = cache(self._bandwidth)
+
+    def history(self, predictor: str, months: int = 1) -> History:
+        """The lagged excess return is that of the previous rebalancing period."""
+        frame = self._panel.frame
+        market, bill = (frame[name].rolling(months).apply(np.prod, raw=True) for name in _ASSETS)
+        panel = replace(self._panel, frame=frame.assign(excess_return=market - bill))
+        return read_history(panel, [], [predictor.replace(" ", "_")], "1947-01", "1996-12")
+
+    def problem(self, predictor: str, gamma: float, months: int) -> Problem:
+        plan = Plan(
+            investor=Investor(gamma),
+            rebalance=months,
+            horizon=months,
+            bandwidth=self.bandwidth(predictor),
+        )
+        return Problem.posed(self.history(predictor, months), plan)
+
+    def _bandwidth(self, predictor: str) -> float:
+        return Problem.posed(self.history(predictor), Plan(investor=Investor(5))).kernel.bandwidth
+
+
+def compare(sheet: Sheet, run: Rerun) -> Findings:
+    _simulation(sheet, run)
+    notes = []
+    with sheet.part(*_ON_DATA):
+        data = _Data(run.dataset("us-monthly-full"))
+        _describe(sheet, data)
+        _unconditional(sheet, data)
+        _conditional(sheet, data, run)
+        _hedging(sheet, data, run)
+        widths = ", ".join(f"{name} {data.bandwidth(name):.2g}" for name in _PREDICTORS)
+        notes.append(f"Bandwidths, cross-validated on monthly returns at gamma 5: {widths}.")
+    return sheet.findings(notes)
+
+
+def _row(
+    sheet: Sheet, table: str, item: str, columns: Iterable[str], values: Iterable[float]
+) -> None:
+    """Record a row, leaving out the cells that the paper leaves empty."""
+    waiting = set(sheet.items(table))
+    for column, value in zip(columns, values, strict=True):
+        if f"{item}, {column}" in waiting:
+            sheet.record(table, f"{item}, {column}", value)
+
+
+def _simulation(sheet: Sheet, run: Rerun) -> None:
+    effort = run.effort("Table I", quick=1000, paper=5000, span=(0, 0.3))
+    rng, columns = np.random.default_rng(effort.seed), [f"{p}%" for p in design.PERCENTILES]
+    _row(sheet, "Table I", "true share", columns, design.true_shares(design.LOG_STATES))
+    panels = {"A": design.Brandt(), "B": design.BrandtPersistent()}
+    for done, (panel, periods) in enumerate(product(panels, (300, 600, 1200))):
+        effort.progress(done / 6)
+        drawn = simulated_shares(panels[panel], periods, effort.draws, rng)
+        for method, shares in zip(
+            ("kernel", "regression"), np.ma.masked_invalid(drawn), strict=True
+        ):
+            for name, values in (("mean", shares.mean(axis=0)), ("s.d.", shares.std(axis=0))):
+                item = f"panel {panel}, T = {periods}, {method}, {name}"
+                _row(sheet, "Table I", item, columns, values.filled(np.nan))
+
+
+def _describe(sheet: Sheet, data: _Data) -> None:
+    histories = [data.history(name) for name in _PREDICTORS]
+    now = 100 * np.hstack([history.end_states for history in histories])
+    before = np.hstack([history.single.states for history in histories])
+    z, correlations = (now - now.mean(axis=0)) / now.std(axis=0), np.corrcoef(now.T, before.T)
+    rows = {"mean": now.mean(axis=0), "s.d.": now.std(axis=0)}
+    rows |= {"skewness": (z**3).mean(axis=0), "kurtosis": (z**4).mean(axis=0)}
+    rows |= {f"{p}%": np.percentile(now, p, axis=0) for p in (5, 25, 50, 75, 95)}
+    names = [*_PREDICTORS, *(f"lagged {name}" for name in _PREDICTORS)]
+    rows |= {f"correlation with {n}": row[:4] for n, row in zip(names, correlations, strict=True)}
+    for item, values in rows.items():
+        _row(sheet, "Table II", item, _PREDICTORS, values)
+
+
+def _unconditional(sheet: Sheet, data: _Data) -> None:
+    for gamma, months in product(_GAMMAS, (1, 3, 6, 12, 24, 48)):
+        solver, where = (
+            data.problem(_PREDICTORS[0], gamma, months).solver,
+            f"gamma {gamma}, {months} months",
+        )
+        sheet.record("Table III", f"share, {where}", solver.unconditional.shares.item())
+        sheet.record("Table III", f"consumption, {where}", unconditional_consumption(solver, 1))
+    for gamma, months, predictor in product(_GAMMAS, (1, 12), _PREDICTORS):
+        solver = data.problem(predictor, gamma, months).solver
+        for degree in (1, 2, 3):
+            item = f"J, degree {degree}, gamma {gamma}, {months} months, {predictor}"
+            sheet.record(
+                "Table IV", item, significance.overidentification_test(solver, degree).statistic
+            )
+
+
+def _states(problem: Problem) -> Array:
+    """Return the three quartiles, and then every observed state."""
+    observed = problem.solver.data.states
+    return np.vstack([np.percentile(observed, [25, 50, 75], axis=0), observed])
+
+
+def _at_quartiles(sheet: Sheet, table: str, item: str, values: Array) -> None:
+    _row(sheet, table, item, [*_QUARTILES, "average"], [*values[:3, 0], values[3:].mean()])
+
+
+def _conditional(sheet: Sheet, data: _Data, run: Rerun) -> None:
+    effort = run.effort("slopes", quick=500, paper=5000, span=(0.35, 0.5))
+    rng = np.random.default_rng(effort.seed)
+    for done, predictor in enumerate(_PREDICTORS):
+        effort.progress(done / 4)
+        for gamma in _GAMMAS:
+            problem = data.problem(predictor, gamma, 1)
+            shares = problem.solver.at(problem.kernel, _states(problem)).shares
+            _at_quartiles(sheet, "Table V", f"{predictor}, gamma {gamma}", shares)
+        pairs = _states(problem)[[[0, 1], [1, 2]]]
+        test = significance.slope_test(
+            problem.solver.data, 1, Investor(5), problem.kernel, pairs, effort.draws, rng
+        )
+        p_values = np.where(test.observed > 0, test.p_above(), test.p_below())
+        item = f"{predictor}, p-value of the slope"
+        _row(sheet, "Table V", item, ("25% to 50%", "50% to 75%"), p_values)
+
+
+def _demands(problem: Problem, steps: int) -> Array:
+    """Return hedging demands in points, (steps, S, 1), by the number of decisions left."""
+    path = by_horizon(problem.solver, problem.kernel, _states(problem), problem.end_states)
+    shares = np.array([step.shares for step in islice(path, steps)])
+    return np.asarray(100 * (shares - shares[0]))
+
+
+def _hedging(sheet: Sheet, data: _Data, run: Rerun) -> None:
+    effort = run.effort("hedging demands", quick=100, paper=5000, span=(0.5, 0.95))
+    rng = np.random.default_rng(effort.seed)
+    for done, (predictor, months) in enumerate(product(_PREDICTORS, (3, 6, 12, 24))):
+        effort.progress(done / 16)
+        problem, item = data.problem(predictor, 5, months), f"{predictor}, {2 * months} months"
+        _at_quartiles(sheet, "Table VI", item, _demands(problem, 2)[1])
+        test = significance.hedging_test(
+            problem.solver,
+            problem.kernel,
+            _states(problem)[:3],
+            problem.end_states,
+            effort.draws,
+            rng,
+        )
+        _row(sheet, "Table VI", f"{item}, p-value", _QUARTILES, test.p_above())
+    for months in (3, 6, 12, 24):
+        demands = _demands(data.problem(_PREDICTORS[0], 5, months), 240 // months)
+        for years in (2, 4, 10, 20):
+            item = f"every {months} months, {years} years"
+            _at_quartiles(sheet, "Table VII", item, demands[12 * years // months - 1])

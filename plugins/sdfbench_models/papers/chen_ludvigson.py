@@ -1,0 +1,145 @@
+"""Chen and Ludvigson (2004), with the guarded and the as-published internal habit side by side."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from sdfbench import Fit, Model, NotApplicable, Panel, Sample
+from sdfbench.engine.assemble import assemble
+from sdfbench.engine.estimate import estimate
+from sdfbench.engine.scoring import score_model
+from sdfbench.engine.settings import Settings
+from sdfbench.exhibits import Cell, Exhibit, Table
+from sdfbench.replication import Findings, Rerun
+from sdfbench_models.consumption import Ccapm, ScaledCcapm
+from sdfbench_models.factors import Capm, FamaFrench3
+from sdfbench_models.habit import ExternalHabit, InternalHabit
+from sdfbench_models.habit.first_step import HabitEstimate
+from sdfbench_models.habit.inference import linearity_test, nested_test
+from sdfbench_models.papers import quarterly
+from sdfbench_models.papers.published import Sheet
+
+_GROUPS = {"group 1": "six-industries-bill", "group 2": "six-bill", "group 3": "twenty-five-bill"}
+_VARIANTS = {"guarded": InternalHabit(), "as published": InternalHabit(guarded=False)}
+_PORTFOLIOS = ("S1B1", "S1B2", "S1B3", "S2B1", "S2B2", "S2B3")
+_HJ_TABLES = ("Table 2", "Table 3", "Table 4", "Table 5", "Reality checks")
+_QUARTERS_TO_2001Q2 = 195
+_DEGENERATE = "The criterion as printed is least where marginal utility vanishes."
+
+
+class _Held(Model):
+    """A habit model whose first step was estimated on the seven assets."""
+
+    def __init__(
+        self, name: str, habit: InternalHabit | ExternalHabit, first: HabitEstimate
+    ) -> None:
+        super().__init__()
+        self.name, self._habit, self._first = name, habit, first
+
+    def fit(self, sample: Sample) -> Fit:
+        return self._habit.second_step(self._first, sample)
+
+
+def compare(sheet: Sheet, run: Rerun) -> Findings:
+    @cache
+    def first_step(variant: str, group: str) -> HabitEstimate:
+        habit = _VARIANTS.get(variant, ExternalHabit())
+        return habit.first_step(_sample(quarterly.with_papers_cay(run), _GROUPS[group], run.seed))
+
+    for done, group in enumerate(_GROUPS):
+        run.progress(0.1 * done)
+        with sheet.part("Table 1", "Nested test", containing=group):
+            for variant in _VARIANTS:
+                found, where = first_step(variant, group), f"{variant}, {group}"
+                account = "" if found.problem.design.guarded else _DEGENERATE
+                for name, value in (("discount", found.discount), ("curvature", found.curvature)):
+                    sheet.record("Table 1", f"{name}, {where}", value, if_differs=account)
+                test = nested_test(found)
+                note = f"Our standard error is {test.standard_error:.2g}."
+                note = f"{_DEGENERATE} That takes a share of one, on any data." if account else note
+                sheet.record(
+                    "Nested test", f"share of the internal term, {where}", test.share, note
+                )
+    with sheet.part("Linearity test"):
+        for half, variant in enumerate(_VARIANTS):
+            found, record = first_step(variant, "group 1"), partial(sheet.record, "Linearity test")
+            span = (0.3 + 0.25 * half, 0.55 + 0.25 * half)
+            test_of = linearity_test(found, run.effort("linearity", quick=20, paper=500, span=span))
+            record(f"mean of X/C, {variant}", found.habit.value.mean())
+            note = f"{test_of.draws.failures} draws failed." * bool(test_of.draws.failures)
+            for end, value in zip(("2.5%", "97.5%"), test_of.draws.intervals[2], strict=True):
+                record(f"{end} of the mean second derivative, {variant}", value, note)
+    exhibits: list[Exhibit] = []
+    with sheet.part(*_HJ_TABLES):
+        firsts = {name: first_step(name, "group 2") for name in (*_VARIANTS, "external")}
+        _distances(sheet, run, firsts)
+        exhibits.append(_variants(firsts))
+    return sheet.findings([quarterly.NOTE, "The window is 1952Q4 to 2001Q4."], exhibits)
+
+
+def _sample(panel: Panel, assets: str, seed: int) -> Sample:
+    if assets not in panel.asset_sets:
+        raise NotApplicable(f"{panel.name} was built without the asset set {assets}.")
+    return Sample(panel, assets, "1952Q4", "2001Q4", seed=seed)
+
+
+def _distances(sheet: Sheet, run: Rerun, firsts: dict[str, HabitEstimate]) -> None:
+    internal = {
+        v: _Held(f"internal-habit, {v}", habit, firsts[v]) for v, habit in _VARIANTS.items()
+    }
+    external = _Held("external-habit", ExternalHabit(), firsts["external"])
+    rivals = [external, FamaFrench3(), ScaledCcapm(), Ccapm(), Capm()]
+    effort = run.effort("reality checks", quick=500, paper=500, span=(0.8, 1.0))
+    settings = Settings(draws=effort.draws, seed=effort.seed)
+    for half, assets in enumerate(("six", "six-bill")):
+        effort.progress(half / 2)
+        sample = _sample(quarterly.with_papers_cay(run), assets, run.seed)
+        scores = {
+            model.name: score_model(model, sample, settings, in_sample_only=True)[0]
+            for model in (*internal.values(), *rivals)
+        }
+        for name, score in scores.items():
+            sheet.record("Table 2", f"{name}, {assets}", score.row.hj or np.nan)
+            sheet.record("Table 3", f"{name}, {assets}", score.row.hj_plus or np.nan)
+        for variant, model in internal.items():
+            assemble(sample, [scores[m.name] for m in (model, *rivals)], settings)
+            row = scores[model.name].row
+            for test, p_value in (("White", row.p_white), ("Hansen", row.p_hansen)):
+                sheet.record("Reality checks", f"{test}, {variant}, {assets}", p_value or np.nan)
+        if assets == "six":
+            for name in ("ff3", *(model.name for model in internal.values())):
+                _by_portfolio(sheet, "Table 5", name, np.array(scores[name].row.pricing_errors))
+    returns = sample.returns[:_QUARTERS_TO_2001Q2]
+    excess = returns[:, :6] - returns[:, 6:]
+    sheet.record("Table 4", "mean bill return", returns[:, 6].mean())
+    _by_portfolio(sheet, "Table 4", "mean return", returns[:, :6].mean(axis=0))
+    _by_portfolio(sheet, "Table 4", "mean excess return", excess.mean(axis=0))
+    for model in (*internal.values(), external):
+        sdf = np.array(scores[model.name].row.sdf)[: len(excess)]
+        covariances = (sdf - sdf.mean()) @ excess / len(excess)
+        _by_portfolio(sheet, "Table 4", f"covariance, {model.name}", covariances)
+
+
+def _by_portfolio(sheet: Sheet, table: str, item: str, values: np.ndarray) -> None:
+    for portfolio, value in zip(_PORTFOLIOS, values, strict=True):
+        sheet.record(table, f"{item}, {portfolio}", value)
+
+
+def _variants(firsts: dict[str, HabitEstimate]) -> Table:
+    """Cross the two first steps with the two second ones, to show what each guard does."""
+    rows: list[list[Cell]] = []
+    for first in _VARIANTS:
+        found = firsts[first]
+        ratio = firsts["external"].criterion / found.criterion
+        for second, habit in _VARIANTS.items():
+            row = estimate(_Held("held", habit, found), found.problem.sample).row
+            lowest = row.diagnostics["lowest_marginal_utility"]
+            level = found.habit.value.mean()
+            rows.append([first, second, level, round(ratio), row.hj, row.sdf_sd, lowest])
+    return Table(
+        "The internal habit's variants, on the seven assets",
+        ["first step", "HJ step", "mean X/C", "criterion ratio", "HJ", "s.d. of SDF", "least MU"],
+        rows,
+        "The ratio is the external habit's criterion over the internal one's. Least MU is the "
+        "lowest fitted marginal utility over its mean; near zero, the SDF has a pole.",
+    )

@@ -1,0 +1,113 @@
+"""The affine model's recursions against simulation, and its wealth against its strips."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import sdfbench
+from sdfbench import Sample
+from sdfbench.engine.estimate import estimate
+from sdfbench_models.affine import AffineModel, wealth
+from sdfbench_models.affine import pricing as p
+from sdfbench_models.economies import AffineEconomy
+
+ECONOMY = AffineEconomy()
+MODEL = ECONOMY.model
+STATE = 2 * MODEL.root @ np.linspace(-1, 1, 10)
+CONSUMPTION = MODEL.growth_of(p.CONSUMPTION)
+
+
+@pytest.fixture(scope="module")
+def simulation():
+    return ECONOMY.simulate(400, np.random.default_rng(0))
+
+
+def test_strips_match_monte_carlo_prices():
+    # Stocks' prices of risk only add noise to a simulation of bonds, so they are scaled down.
+    model = replace(MODEL, l0=MODEL.l0 / 2, l1=MODEL.l1 * (np.arange(10) < 4)[:, None])
+    flows = [model.nominal_bond, model.real_bond, CONSUMPTION, model.dividends]
+    rng, paths = np.random.default_rng(0), 400_000
+    z, logs = np.tile(STATE, (paths, 1)), np.zeros((len(flows), paths))
+    for _ in range(8):
+        shocks, prices = rng.standard_normal((paths, 10)), model.l0 + z @ model.l1.T
+        following = z @ model.psi.T + shocks @ model.root.T
+        real = (following + model.means)[:, p.INFLATION] - (z + model.means)[:, p.SHORT]
+        real -= (prices * (prices / 2 + shocks)).sum(axis=1)
+        logs += [real + flow.mean + following @ flow.later + z @ flow.now for flow in flows]
+        z = following
+    for flow, payoffs in zip(flows, np.exp(logs), strict=True):
+        price = np.exp(-8 * model.yields(flow, (8,), STATE[None]).item())
+        assert price == pytest.approx(payoffs.mean(), abs=3.5 * payoffs.std() / paths**0.5)
+
+
+def test_long_yields_match_a_risk_neutral_simulation():
+    rng, paths = np.random.default_rng(0), 40_000
+    z, discount = np.tile(STATE, (paths, 1)), np.zeros(paths)
+    for _ in range(80):
+        discount += z[:, p.SHORT] + MODEL.means[p.SHORT]
+        shocks = rng.standard_normal((paths, 10)) - MODEL.l0 - z @ MODEL.l1.T
+        z = z @ MODEL.psi.T + shocks @ MODEL.root.T
+    simulated = -np.log(np.exp(-discount).mean()) / 80
+    assert MODEL.yields(MODEL.nominal_bond, (80,), STATE[None]) == pytest.approx(
+        simulated, abs=1e-4
+    )
+
+
+def test_the_log_linear_ratio_agrees_with_the_sum_of_strips(simulation):
+    states = AffineModel().estimate(Sample(simulation.panel))[1].states
+    ratio = wealth.log_linear_ratio(MODEL, CONSUMPTION)
+    assert ratio.at(states) == pytest.approx(
+        wealth.sum_of_strips(MODEL, CONSUMPTION, states), abs=0.15
+    )
+    assert sum(wealth.variance_shares(MODEL, ratio, states)) == pytest.approx(100)
+    calm = replace(MODEL, root=MODEL.root / 10, l0=10 * MODEL.l0, l1=10 * MODEL.l1)
+    gaps = wealth.log_linear_ratio(calm, CONSUMPTION).at(states / 10)
+    assert gaps == pytest.approx(wealth.sum_of_strips(calm, CONSUMPTION, states / 10), abs=0.002)
+
+
+def test_infinite_wealth_is_refused():
+    cheap = replace(MODEL, l0=MODEL.l0 - 5 * p.SELECT[p.CONSUMPTION])
+    explosive = replace(MODEL, l1=MODEL.l1 - 50 * np.outer(p.SELECT[p.SHORT], p.SELECT[p.SHORT]))
+    for model, cause in ((cheap, "growth outruns discounting"), (explosive, "strips explode")):
+        with pytest.raises(wealth.InfiniteWealth, match=f"wealth is infinite.*{cause}"):
+            wealth.log_linear_ratio(model, CONSUMPTION)
+
+
+def test_the_real_sdf_at_the_true_parameters_is_the_economys(simulation):
+    sample = Sample(simulation.panel)
+    builder, _ = AffineModel().estimate(sample)
+    np.testing.assert_allclose(MODEL.real_sdf(builder.levels(sample) - MODEL.means), simulation.sdf)
+
+
+def test_gaps_weights_and_the_anchor(simulation):
+    sample, frame = Sample(simulation.panel), simulation.panel.to_frame()
+    frame.iloc[100:200, frame.columns.get_loc("yield_20y")] = np.nan
+    model = AffineModel(anchored=False)
+    plain = model.fit(sample).params
+    assert model.fit(Sample(replace(simulation.panel, frame=frame))).params == pytest.approx(
+        plain, abs=0.02
+    )
+    assert model.fit(sample.reweighted(np.ones(400))).params == plain
+    assert model.fit(sample.reweighted(np.arange(400) % 3)).params != plain
+    assert AffineModel().fit(sample).params != plain
+
+
+def test_fit_on_the_papers_window(quarterly_full):
+    report = sdfbench.fit("affine", quarterly_full, end="2006Q4", draws=6)
+    moments, strips, *_, yields = report.to_dict()["tables"]
+    assert "missing at 2 dates" in " ".join(report.warnings)
+    assert all(row[2] > 0 for row in moments["rows"])
+    assert strips["rows"][0][1] < 0.2
+    assert max(row[1] for row in yields["rows"]) < 100
+
+
+def test_later_data_leave_the_sdf_alone(quarterly_full):
+    frame = quarterly_full.to_frame()
+    frame.loc["2000Q1":] *= 1.004
+    sample, changed = (
+        Sample(panel) for panel in (quarterly_full, replace(quarterly_full, frame=frame))
+    )
+    fit = estimate(AffineModel(), sample.head(160)).fit
+    np.testing.assert_allclose(fit.sdf(changed)[:188], fit.sdf(sample)[:188], rtol=1e-9)
+    assert (fit.sdf(changed)[188:] != fit.sdf(sample)[188:]).all()
