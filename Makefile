@@ -3,6 +3,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+RESULTS := leaderboard/results
+PAPERS := chen-ludvigson chen-favilukis-ludvigson brandt lustig-van-nieuwerburgh-verdelhan
 
 .PHONY: run test lint leaderboard bench
 
@@ -18,7 +20,17 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 
 leaderboard: $(VENV)/.installed
-	$(BIN)/sdfbench run --suite leaderboard/suite.toml --out leaderboard/site
+	$(BIN)/sdfbench run --suite leaderboard/suite.toml --out $(RESULTS)/boards
+	for model in ezw-smd internal-habit external-habit; do \
+		$(BIN)/sdfbench fit $$model --draws 40 --out $(RESULTS)/fit-$$model >/dev/null || exit; \
+	done
+	$(BIN)/sdfbench portfolio --out $(RESULTS)/portfolio-monthly >/dev/null
+	$(BIN)/sdfbench portfolio --rebalance 12 --horizon 48 --out $(RESULTS)/portfolio-yearly >/dev/null
+	$(BIN)/sdfbench recover --study all --quick --out $(RESULTS)/recovery >/dev/null
+	for paper in $(PAPERS); do \
+		$(BIN)/sdfbench replicate $$paper --out $(RESULTS)/paper-$$paper >/dev/null || exit; \
+	done
+	$(BIN)/sdfbench site $(RESULTS)/* --out leaderboard/site
 
 bench: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest tests/benchmarks

@@ -12,11 +12,13 @@ if TYPE_CHECKING:
     from sdfbench.api.full_data import build_datasets, fetch_datasets
     from sdfbench.api.leaderboard import Leaderboard, load_results
     from sdfbench.api.listings import describe_dataset, list_datasets, list_models, load_dataset
+    from sdfbench.api.plugins import check_model, new_model
     from sdfbench.api.portfolio import portfolio
     from sdfbench.api.recover import recover
     from sdfbench.api.replicate import replicate
     from sdfbench.api.run import run
     from sdfbench.api.score import score
+    from sdfbench.api.site import build_site
     from sdfbench.data.dataset import Dataset
     from sdfbench.data.frames import from_frame
     from sdfbench.data.panel import Panel
@@ -38,6 +40,8 @@ _HOMES = {
     "api.recover": ["recover"],
     "api.replicate": ["replicate"],
     "api.run": ["run"],
+    "api.site": ["build_site"],
+    "api.plugins": ["check_model", "new_model"],
     "api.score": ["score"],
     "api.full_data": ["build_datasets", "fetch_datasets"],
     "data.frames": ["from_frame"],
@@ -71,6 +75,8 @@ __all__ = [
     "Sample",
     "Simulation",
     "build_datasets",
+    "build_site",
+    "check_model",
     "describe_dataset",
     "fetch_datasets",
     "fit",
@@ -82,6 +88,7 @@ __all__ = [
     "list_models",
     "load_dataset",
     "load_results",
+    "new_model",
     "portfolio",
     "recover",
     "replicate",

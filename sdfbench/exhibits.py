@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 Cell = str | bool | int | float | None
-TraceKind = Literal["line", "points", "bars", "band", "reference", "backdrop"]
+TraceKind = Literal["line", "points", "bars", "band", "reference", "backdrop", "ranges"]
 
 
 def cell(value: object) -> Cell:
@@ -70,6 +70,7 @@ def trace(
 
     A "band" fills from `y` to `upper`, in the colour of the next line. A "reference" is a thin
     dashed line. A "backdrop" is a grey histogram behind the chart, on a scale of its own.
+    "ranges" are horizontal bars from `x` to `upper`, in the colour of the next points.
     `names` label "points" or "bars" one by one. An empty `label` stays out of the legend.
     """
     if isinstance(x, pd.PeriodIndex):
@@ -78,20 +79,24 @@ def trace(
         [float(v) if np.isfinite(v) else None for v in np.asarray(values, dtype=float)]
         for values in (x, y, upper)
     )
-    if len(xs) != len(ys) or len(uppers) != (len(xs) if kind == "band" else 0):
+    if len(xs) != len(ys) or len(uppers) != (len(xs) if kind in ("band", "ranges") else 0):
         raise ValueError(f"Trace {label!r} needs one y for each x, and a band one upper too.")
     return Trace(label, xs, ys, kind, uppers, list(names))
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Traces on one pair of axes, with a note that says how to read them."""
+    """Traces on one pair of axes, with a note that says how to read them.
+
+    `categories` name the values 0, 1, ... of y, from the top down.
+    """
 
     title: str
     x_label: str
     y_label: str
     traces: Sequence[Trace]
     note: str = ""
+    categories: Sequence[str] = ()
 
 
 Exhibit = Table | Chart

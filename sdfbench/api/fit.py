@@ -9,10 +9,11 @@ from sdfbench.api.provenance import command_line, provenance
 from sdfbench.api.report import Report
 from sdfbench.api.selection import DEFAULT_DATASET, select
 from sdfbench.engine.catalogue import Catalogue, DatasetSpec, ModelSpec
-from sdfbench.engine.detail import Detail, examine, failed_detail
-from sdfbench.engine.results import SCHEMA, Provenance, Row
+from sdfbench.engine.detail import examine, failed_detail
+from sdfbench.engine.results import Row
 from sdfbench.engine.runner import checked_identity
 from sdfbench.engine.settings import Settings
+from sdfbench.engine.stored import Fitted
 from sdfbench.engine.workers import DEFAULT_TIMEOUT, Crash, Job, Workers
 from sdfbench.errors import InputError, listed
 from sdfbench.report import fits
@@ -25,20 +26,20 @@ class FitReport(Report):
 
     _kind = "fit"
 
-    def __init__(self, detail: Detail, origin: Provenance) -> None:
-        self._detail, self._provenance = detail, origin
+    def __init__(self, result: Fitted) -> None:
+        self._result = result
 
     @property
     def row(self) -> Row:
-        return self._detail.board.rows[0]
+        return self._result.boards[0].rows[0]
 
     @property
     def warnings(self) -> list[str]:
-        return [*self._detail.board.warnings, *self.row.warnings]
+        return [*self._result.boards[0].warnings, *self.row.warnings]
 
     @property
     def notes(self) -> list[str]:
-        return self._detail.board.notes
+        return self._result.boards[0].notes
 
     @property
     def failed(self) -> bool:
@@ -49,19 +50,16 @@ class FitReport(Report):
         return pd.DataFrame(
             [
                 [p.name, p.estimate, p.standard_error, *(p.interval or (None, None))]
-                for p in self._detail.parameters
+                for p in self._result.parameters
             ],
             columns=["parameter", "estimate", "standard_error", "low", "high"],
         )
 
-    def _content(self) -> dict[str, object]:
-        """Extend the result format, so that scripts find the row where they do after `run`."""
-        extra = dict(vars(self._detail))
-        boards = [extra.pop("board")]
-        return {"schema": SCHEMA, "provenance": self._provenance, "boards": boards, **extra}
+    def _content(self) -> Fitted:
+        return self._result
 
     def _document(self) -> list[Block]:
-        return fits.document(self._detail)
+        return fits.document(self._result)
 
 
 def fit(
@@ -103,4 +101,6 @@ def fit(
     arguments = {**data, "conditional": conditional, "scaling": scaling, **vars(settings)}
     del arguments["full_refit"]
     detail.board.command = command_line(fit, arguments, model)
-    return FitReport(detail, provenance(detail.board.command, seed, draws))
+    parts = dict(vars(detail))
+    origin = provenance(detail.board.command, seed, draws)
+    return FitReport(Fitted(provenance=origin, boards=[parts.pop("board")], **parts))

@@ -54,7 +54,7 @@ class Leaderboard(Report):
         return [block for board in self.boards for block in boards.brief(board)]
 
     def _pages(self) -> dict[str, str | bytes]:
-        return site_files(self._results)
+        return site_files([self._results])
 
 
 def load_results(path: str | Path) -> Leaderboard:

@@ -1,6 +1,7 @@
 """List the models and datasets, and describe one dataset."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 
 import pandas as pd
@@ -10,11 +11,12 @@ from sdfbench.data.panel import Panel
 from sdfbench.data.periods import label
 from sdfbench.data.window import choose_window
 from sdfbench.engine.catalogue import Catalogue, DatasetSpec
+from sdfbench.engine.results import DatasetFacts
 from sdfbench.engine.workers import Workers
 from sdfbench.errors import InputError, NotBuilt, listed
 from sdfbench.exhibits import Table, cell
 from sdfbench.model.options import spell
-from sdfbench.report.document import Block, Bullets, Heading, Paragraph
+from sdfbench.report.document import Block, Bullets, Heading
 
 
 class Listing(Report):
@@ -114,25 +116,11 @@ def describe_dataset(dataset: DatasetSpec) -> Listing:
     panel = load_dataset(dataset)
     start, end, count = _window(panel)
     records = [_column(panel, name) for name in panel.frame.columns]
-    facts = f"It is {panel.frequency}; the default window is {start} to {end} ({count} periods)."
-    if panel.scaling:
-        facts += f" The scaling variable is {panel.scaling}."
-    if panel.look_ahead:
-        facts += f" Built with later data: {listed(panel.look_ahead)}."
-    sets = [[name, ", ".join(assets)] for name, assets in panel.asset_sets.items()]
-    sources = [
-        ". ".join(part.rstrip(".") for part in (s.publisher, s.name, s.vintage, s.terms) if part)
-        + "."
-        for s in panel.sources
-    ]
+    facts = dataset_facts(panel)
     document: list[Block] = [
         Heading(": ".join(filter(None, [panel.name, panel.description]))),
-        Paragraph(facts),
-        Bullets(panel.notes),
-        Table("Asset sets, the default first", ["name", "columns"], sets),
-        Table("Columns", list(records[0]), [list(map(cell, r.values())) for r in records], "", 4),
-        Paragraph("Sources" if sources else ""),
-        Bullets(sources),
+        Bullets(facts.notes),
+        *facts.tables,
     ]
     extra: dict[str, object] = {"name": panel.name, "description": panel.description}
     extra |= {"frequency": panel.frequency, "start": start, "end": end, "n_obs": count}
@@ -140,6 +128,30 @@ def describe_dataset(dataset: DatasetSpec) -> Listing:
     extra |= {"instruments": panel.instruments, "look_ahead": panel.look_ahead}
     extra |= {"notes": panel.notes, "sources": [asdict(source) for source in panel.sources]}
     return Listing("columns", records, document, extra=extra)
+
+
+def dataset_facts(panel: Panel) -> DatasetFacts:
+    notes = [f"It is {panel.frequency}."]
+    with suppress(InputError):  # A run may have chosen a window because the default one is unfit.
+        notes.append("The default window is {} to {} ({} periods).".format(*_window(panel)))
+    if panel.scaling:
+        notes.append(f"The scaling variable is {panel.scaling}.")
+    if panel.look_ahead:
+        notes.append(f"Built with later data: {listed(panel.look_ahead)}.")
+    sets = [[name, ", ".join(assets)] for name, assets in panel.asset_sets.items()]
+    records = [_column(panel, name) for name in panel.frame.columns]
+    sources = [[s.publisher, s.name, s.vintage, s.terms] for s in panel.sources]
+    tables = [
+        Table("Asset sets, the default first", ["name", "columns"], sets),
+        Table("Columns", list(records[0]), [list(map(cell, r.values())) for r in records], "", 4),
+        Table("Sources", ["publisher", "file", "vintage", "terms"], sources),
+    ]
+    return DatasetFacts(
+        name=panel.name,
+        description=panel.description,
+        notes=[" ".join(notes), *panel.notes],
+        tables=[table for table in tables if table.rows],
+    )
 
 
 def export_dataset(dataset: DatasetSpec) -> Listing:

@@ -39,7 +39,7 @@ _FULL = {
 }
 _QUICK = {
     "parameters": _Size((200, 600), 20),
-    "identification": _Size((200,), 4),
+    "identification": _Size((200,), 10),
     "tests": _Size((200,), 200),
 }
 

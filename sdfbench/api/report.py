@@ -13,7 +13,7 @@ from sdfbench.errors import unknown
 from sdfbench.formats import FORMATS
 from sdfbench.report.document import Block, Bullets
 from sdfbench.report.folder import check_folder, write_folder
-from sdfbench.report.html import to_fragment, to_page
+from sdfbench.report.html import Page, to_fragment, to_page
 from sdfbench.report.markup import to_csv, to_latex, to_markdown
 from sdfbench.report.terminal import to_text
 
@@ -80,7 +80,7 @@ class Report(ABC):
         check_folder(folder.expanduser(), cls._kind, [f"{cls._kind}.json", "index.html"])
 
     def _pages(self) -> dict[str, str | bytes]:
-        return {"index.html": to_page(f"sdfbench {self._kind}", self._annotated())}
+        return {"index.html": to_page(Page.headed(self._annotated()))}
 
     def _annotated(self) -> list[Block]:
         """Return the document with what the command line would print to standard error."""

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from sdfbench.api.leaderboard import Leaderboard
+from sdfbench.api.listings import dataset_facts
 from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
 from sdfbench.api.selection import DEFAULT_DATASET, as_list, select
@@ -107,4 +108,8 @@ def run(
             boards.append(board)
     command = command_line(run, {"models": specs, **data, "suite": suite, **shared})
     origin = provenance(command, seed, draws)
-    return Leaderboard(Results(provenance=origin, boards=boards, skipped=[*dict.fromkeys(skipped)]))
+    facts = [
+        dataset_facts(panel) for panel in {p[0].panel.name: p[0].panel for p in plans}.values()
+    ]
+    skipped = list(dict.fromkeys(skipped))
+    return Leaderboard(Results(provenance=origin, boards=boards, skipped=skipped, datasets=facts))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from sdfbench.cli import data, fit, models, portfolio, recover, replicate, run, score
+from sdfbench.cli import data, fit, models, portfolio, recover, replicate, run, score, site
 from sdfbench.cli.output import complain
 from sdfbench.errors import EstimationError, InputError
 
@@ -23,6 +23,7 @@ app.command()(score.score)
 app.command()(portfolio.portfolio)
 app.command()(recover.recover)
 app.command()(replicate.replicate)
+app.command()(site.site)
 app.add_typer(models.app, name="models")
 app.add_typer(data.app, name="data")
 

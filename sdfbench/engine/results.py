@@ -6,6 +6,8 @@ from typing import Literal
 
 import msgspec
 
+from sdfbench.exhibits import Table
+
 SCHEMA = 1
 
 Status = Literal["ok", "failed", "not-applicable"]
@@ -140,6 +142,16 @@ class Provenance:
 
 
 @dataclass(kw_only=True)
+class DatasetFacts:
+    """What the pages say of a dataset. It holds none of the data."""
+
+    name: str
+    description: str
+    notes: list[str]
+    tables: list[Table]
+
+
+@dataclass(kw_only=True)
 class Results:
     """What a run stores. `skipped` says why an optional board of a suite is missing."""
 
@@ -147,6 +159,7 @@ class Results:
     provenance: Provenance
     boards: list[Board]
     skipped: list[str] = field(default_factory=list)
+    datasets: list[DatasetFacts] = field(default_factory=list)
 
 
 def to_json(value: object) -> str:

@@ -1,4 +1,4 @@
-"""The stored results of `portfolio`, `recover` and `replicate`, and the reading of any result.
+"""The stored results of `fit`, `portfolio`, `recover` and `replicate`, and how to open any result.
 
 Keys may be added; none is ever removed or given a new meaning.
 """
@@ -10,7 +10,8 @@ from typing import TypeVar
 
 import msgspec
 
-from sdfbench.engine.results import SCHEMA, Provenance
+from sdfbench.engine.detail import Diagnostic, Parameter
+from sdfbench.engine.results import SCHEMA, Board, Provenance, Results
 from sdfbench.errors import InputError
 from sdfbench.exhibits import Chart, Table
 from sdfbench.portfolios.result import Study
@@ -18,6 +19,20 @@ from sdfbench.replication import Comparison, DrawCount
 from sdfbench.simulation.results import ErrorRate, Experiment, Identification
 
 T = TypeVar("T")
+
+
+@dataclass(kw_only=True)
+class Fitted:
+    """It extends the format of `run`, so that scripts find the row in the same place."""
+
+    schema: int = SCHEMA
+    provenance: Provenance
+    boards: list[Board]
+    parameters: list[Parameter]
+    error_method: str
+    tests: list[Diagnostic]
+    tables: list[Table]
+    charts: list[Chart]
 
 
 @dataclass(kw_only=True)
@@ -58,6 +73,31 @@ class Replicated:
     failures: list[str] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
+
+
+Stored = Results | Fitted | PortfolioResult | Recovered | Replicated
+# Each kind of result: the file that holds it, and a key that tells it from the later ones.
+_KINDS: dict[type[Stored], tuple[str, str]] = {
+    Fitted: ("fit.json", "error_method"),
+    PortfolioResult: ("portfolio.json", "rule"),
+    Recovered: ("recovery.json", "experiments"),
+    Replicated: ("replication.json", "paper"),
+    Results: ("results.json", "boards"),
+}
+
+
+def read_stored(path: Path) -> Stored:
+    """Open any result file, or the one in a folder that --out wrote."""
+    if path.is_dir():
+        files = [path / name for name, _ in _KINDS.values() if (path / name).exists()]
+        if len(files) != 1:
+            raise InputError(f"{path} holds {len(files)} result files. Name the file itself.")
+        [path] = files
+    content = read_json(path)
+    keys = content if isinstance(content, dict) else {}
+    return convert(
+        content, next((k for k, (_, key) in _KINDS.items() if key in keys), Results), path
+    )
 
 
 def read_json(path: Path) -> object:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from sdfbench.exhibits import Cell, Table
 
 MISSING = "-"
-_NUMERIC = re.compile(r"[-+<>\[(]?\d[-+\d.,e%/\])* ]*|-|")
+_NUMERIC = re.compile(r"[-+<>\[(]?\d[-+\d.,e%/()\]*† ]*|-|failed|")
 
 
 def printable(text: str) -> str:

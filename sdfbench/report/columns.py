@@ -65,7 +65,12 @@ COLUMNS = (
         "HJ on the second half of the window, with estimates from earlier periods only.",
     ),
     _plain("p_spec", "spec", "The p-value of the null that the model prices every asset."),
-    _plain("p_white", "White", "White's p-value of the null that no rival has a smaller HJ."),
+    _plain(
+        "p_white",
+        "White",
+        "White's p-value of the null that no rival has a smaller HJ. It rejects too often "
+        "against a rival with a useless factor.",
+    ),
     _plain("p_hansen", "Hansen", "Hansen's version, in which hopeless rivals cost no power."),
     _plain("p_white_plus", "White+", "White's p-value on HJ+.", brief=False),
     _plain("p_hansen_plus", "Hansen+", "Hansen's p-value on HJ+.", brief=False),

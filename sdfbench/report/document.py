@@ -1,7 +1,7 @@
 """A report as a list of blocks, which every output format can lay out."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from sdfbench.exhibits import Chart, Table
 
@@ -26,4 +26,45 @@ class Code:
     text: str
 
 
-Block = Heading | Paragraph | Bullets | Code | Table | Chart
+@dataclass(frozen=True)
+class Link:
+    """`path` starts at the site's root."""
+
+    text: str
+    path: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Links:
+    """A list of links, which only pages show."""
+
+    items: Sequence[Link]
+    inline: bool = False
+
+
+@dataclass(frozen=True)
+class Details:
+    """Blocks that a page shows only on request, and other formats leave out."""
+
+    summary: str
+    blocks: Sequence["Block"]
+
+
+@dataclass(frozen=True)
+class LinkedTable:
+    """A table for pages only.
+
+    Attributes:
+        links: The path to which a cell leads, by row and column; row -1 is the headings.
+        marked: The cells to highlight.
+        downloads: Files that hold it in full, in place of downloads of the cells as shown.
+    """
+
+    table: Table
+    links: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    marked: frozenset[tuple[int, int]] = frozenset()
+    downloads: Sequence[Link] = ()
+
+
+Block = Heading | Paragraph | Bullets | Code | Table | Chart | Links | Details | LinkedTable

@@ -18,6 +18,7 @@ from sdfbench.report.cells import printable
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = ("o", "s", "^", "D", "v", "P")
 _GREY = "#6b7280"
+_LONGEST_NAME = 32
 
 
 def to_svg(chart: Chart) -> str:
@@ -28,7 +29,7 @@ def to_svg(chart: Chart) -> str:
     ):
         # A character that the font lacks is drawn as a box; the tables still have the name.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(6.4, 3.8), layout="constrained")
+        figure = Figure(figsize=(6.0, max(3.7, 0.22 * len(chart.categories))), layout="constrained")
         _draw(figure.add_subplot(), chart)
         out = io.StringIO()
         figure.savefig(out, format="svg", metadata={"Date": None, "Creator": None})
@@ -47,6 +48,8 @@ def _draw(axes: Axes, chart: Chart) -> None:
                 drawn: object = axes.fill_between(x, y, upper, color=colour, alpha=0.18, lw=0)
             case "reference":
                 [drawn] = axes.plot(x, y, color=_GREY, lw=0.9, ls="--")
+            case "ranges":
+                drawn = axes.hlines(y, x, _values(series.upper), color=colour, alpha=0.45, lw=2)
             case "backdrop":
                 drawn = _backdrop(axes, x, y)
             case "line":
@@ -62,8 +65,12 @@ def _draw(axes: Axes, chart: Chart) -> None:
         if series.kind in ("line", "points", "bars"):
             colour = next(colours)
         if series.label:
-            legend.append((drawn, printable(series.label)))
+            legend.append((drawn, printable(series.label)[:_LONGEST_NAME]))
     axes.set(xlabel=printable(chart.x_label), ylabel=printable(chart.y_label), axisbelow=True)
+    if chart.categories:
+        names = [printable(name)[:_LONGEST_NAME] for name in chart.categories]
+        axes.set_yticks(range(len(names)), names)
+        axes.set_ylim(len(names) - 0.5, -0.5)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#e5e7eb", lw=0.6)
     if len(legend) > 1:
@@ -90,5 +97,5 @@ def _backdrop(axes: Axes, x: Array, y: Array) -> object:
 def _name_points(axes: Axes, series: Trace) -> None:
     for name, x, y in zip(series.names, series.x, series.y, strict=False):
         if x is not None and y is not None:
-            text = printable(name)[:24]
+            text = printable(name)[:_LONGEST_NAME]
             axes.annotate(text, (x, y), (4, 3), textcoords="offset points", size=8, color="#374151")

@@ -1,7 +1,7 @@
 """Describe one fitted model as a document."""
 
-from sdfbench.engine.detail import Detail
 from sdfbench.engine.results import Board, Row
+from sdfbench.engine.stored import Fitted
 from sdfbench.exhibits import Cell, Table
 from sdfbench.report import boards, charts
 from sdfbench.report.cells import fixed, probability, show
@@ -21,9 +21,9 @@ _SUMMARY = {
 }
 
 
-def document(detail: Detail) -> list[Block]:
-    board = detail.board
-    [row] = board.rows
+def document(detail: Fitted) -> list[Block]:
+    board = detail.boards[0]
+    row = board.rows[0]
     heading = Heading(f"{row.model} on {boards.title(board)}")
     if row.status != "ok":
         return [heading, Bullets(boards.unscored(board))]
@@ -83,7 +83,7 @@ def pricing_errors(board: Board, row: Row) -> list[Table]:
     return [Table("Pricing errors", ["payoff", "error", "most mispriced portfolio"], rows, note)]
 
 
-def _estimates(detail: Detail) -> Table:
+def _estimates(detail: Fitted) -> Table:
     rows: list[list[Cell]] = [
         [p.name, p.estimate, p.standard_error, *(p.interval or (None, None))]
         for p in detail.parameters
@@ -94,6 +94,6 @@ def _estimates(detail: Detail) -> Table:
     return Table("Estimates", columns, rows, note.strip())
 
 
-def _tests(detail: Detail) -> Table:
+def _tests(detail: Fitted) -> Table:
     rows = [[t.name, show(t.value), probability(t.p_value), t.note] for t in detail.tests]
     return Table("Factor tests", ["test", "value", "p-value", "note"], rows)

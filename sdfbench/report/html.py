@@ -1,29 +1,73 @@
-"""Lay a document out as HTML that needs no other file and no script."""
+"""Lay a document out as one HTML file, which asks for no other and reads without its script."""
 
 import base64
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from sdfbench.exhibits import Chart
+from sdfbench.engine.results import to_json
+from sdfbench.exhibits import Chart, Table
 from sdfbench.report.cells import numeric_columns, printable, shown_rows
-from sdfbench.report.document import Block
+from sdfbench.report.document import Block, Heading, Link, LinkedTable
+from sdfbench.report.markup import to_csv, to_latex
+from sdfbench.report.names import slug
 
 
-def to_page(title: str, document: Sequence[Block]) -> str:
-    return _environment().get_template("page.html").render(title=title, document=document)
+@dataclass(frozen=True)
+class Page:
+    """`path` is the file's place in its site, whose `menu` it shows."""
+
+    title: str
+    document: Sequence[Block]
+    path: str = "index.html"
+    menu: Sequence[Link] = ()
+
+    @classmethod
+    def headed(cls, document: Sequence[Block], path: str = "index.html") -> "Page":
+        """Take the document's first heading, if it opens with one, for the title."""
+        if document and isinstance(first := document[0], Heading):
+            return cls(first.text, document[1:], path)
+        return cls("sdfbench", document, path)
+
+
+def to_page(page: Page) -> str:
+    template = _environment().get_template("page.html")
+    root = "../" * page.path.count("/")
+    return template.render(page=page, document=page.document, root=root, downloads=True)
 
 
 def to_fragment(document: Sequence[Block]) -> str:
     """Return unstyled HTML, for a notebook."""
-    return _environment().get_template("document.html").render(document=document)
+    template = _environment().get_template("document.html")
+    return template.render(document=document, root="", downloads=False)
+
+
+def _embedded(kind: str, text: str) -> str:
+    return f"data:{kind};base64,{base64.b64encode(text.encode(errors='replace')).decode()}"
 
 
 def _image(chart: Chart) -> str:
     from sdfbench.report.figures import to_svg
 
-    return f"data:image/svg+xml;base64,{base64.b64encode(to_svg(chart).encode()).decode()}"
+    return _embedded("image/svg+xml", to_svg(chart))
+
+
+def _table_files(table: Table) -> list[tuple[str, str, str]]:
+    """Return the label, file name and address of the table in each format."""
+    content = {
+        "title": table.title,
+        "columns": table.columns,
+        "rows": table.rows,
+        "note": table.note,
+    }
+    name = slug(table.title or "table")
+    return [
+        ("CSV", f"{name}.csv", _embedded("text/csv", to_csv(table.to_frame()))),
+        ("JSON", f"{name}.json", _embedded("application/json", to_json(content))),
+        ("LaTeX", f"{name}.tex", _embedded("application/x-tex", to_latex([table]))),
+    ]
 
 
 @cache
@@ -37,9 +81,11 @@ def _environment() -> Environment:
     )
     environment.filters.update(
         kind=lambda block: type(block).__name__,
+        linked=lambda block: block if isinstance(block, LinkedTable) else LinkedTable(block),
         printable=printable,
         shown_rows=shown_rows,
         numeric_columns=numeric_columns,
         image=_image,
+        table_files=_table_files,
     )
     return environment

@@ -28,10 +28,13 @@ _LATEX = {
     "×": r"$\times$",
     "²": "$^2$",
     "−": "$-$",
+    "³": "$^3$",
+    "±": r"$\pm$",
 }
 # Text columns longer than this wrap in LaTeX.
 _LONGEST_LATEX_CELL = 32
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_NUMBER = re.compile(r"-[0-9.]*%?")
 
 
 def to_markdown(document: Sequence[Block]) -> str:
@@ -56,7 +59,8 @@ def _inert(value: object) -> object:
     if not isinstance(value, str):
         return value
     text = printable(value)
-    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+    formula = text.lstrip().startswith(_FORMULA_STARTS) and not _NUMBER.fullmatch(text)
+    return f"'{text}" if formula else text
 
 
 def _joined(document: Sequence[Block], layout: Callable[[Block], str]) -> str:

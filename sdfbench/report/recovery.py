@@ -12,7 +12,7 @@ from sdfbench.simulation.results import ErrorRate, Experiment, Identification
 
 
 def document(result: Recovered) -> list[Block]:
-    blocks: list[Block] = []
+    blocks: list[Block] = [Heading("Estimators and tests against simulated truth")]
     if result.experiments:
         blocks += _experiments(result.experiments)
     if result.identification:

@@ -32,7 +32,7 @@ def test_without_the_full_data_the_rest_runs(paper):
 def test_every_figure_gets_a_verdict_on_the_full_data(paper, quarterly_full, monthly_full):
     panels = {panel.name: panel for panel in (quarterly_full, monthly_full)}
     found = paper().compare(Rerun(dataset=panels.get, draws=2))
-    assert not (found.failures or found.warnings)
+    assert [*found.failures, *found.warnings] == []
     assert all(row.note for row in found.rows if row.verdict != "reproduced")
     _, table, least = EXPECTED[paper.name]
     verdicts = Counter(row.verdict for row in found.rows if row.table == table)

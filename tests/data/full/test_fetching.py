@@ -172,7 +172,8 @@ def test_a_key_uses_the_api_and_is_neither_logged_nor_stored(
     assert KEY not in f"{caplog.text} {report} {news} {contents(home)}"
     from_api = load("us-quarterly-full").frame
     build_datasets(folder)
-    pd.testing.assert_frame_equal(from_api, load("us-quarterly-full").frame)
+    pd.testing.assert_frame_equal(from_api, load("us-quarterly-full").frame[from_api.columns])
+    assert "stockholder_growth" in from_api
 
 
 @pytest.mark.parametrize("reply", [status(400), body(f'{{"error": "{KEY}"}}'.encode())])

@@ -62,8 +62,12 @@ def test_the_log_linear_ratio_agrees_with_the_sum_of_strips(simulation):
     )
     assert sum(wealth.variance_shares(MODEL, ratio, states)) == pytest.approx(100)
     calm = replace(MODEL, root=MODEL.root / 10, l0=10 * MODEL.l0, l1=10 * MODEL.l1)
-    gaps = wealth.log_linear_ratio(calm, CONSUMPTION).at(states / 10)
-    assert gaps == pytest.approx(wealth.sum_of_strips(calm, CONSUMPTION, states / 10), abs=0.002)
+    assert largest_gap(calm, states / 10) < largest_gap(MODEL, states) / 10
+
+
+def largest_gap(model, states):
+    linear = wealth.log_linear_ratio(model, CONSUMPTION).at(states)
+    return np.abs(linear - wealth.sum_of_strips(model, CONSUMPTION, states)).max()
 
 
 def test_infinite_wealth_is_refused():

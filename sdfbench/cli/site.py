@@ -1,0 +1,17 @@
+"""sdfbench site"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+def site(
+    results: Annotated[list[Path], Argument(help="Result files, or folders that --out wrote.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Write the site here.")],
+) -> None:
+    """Render stored results as one site, without fitting anything."""
+    import sdfbench
+
+    print(f"Wrote {sdfbench.build_site(results, out)}", file=sys.stderr)

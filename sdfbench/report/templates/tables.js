@@ -1,0 +1,35 @@
+// Adds sorting to tables, and a filter to the longer ones. Missing values always sort last.
+"use strict";
+for (const table of document.querySelectorAll("table")) {
+  const body = table.tBodies[0], rows = [...body.rows], heads = [...table.tHead.rows[0].cells];
+  if (rows.length < 2) continue;
+  heads.forEach((head, column) => {
+    const numeric = head.classList.contains("number"), button = document.createElement("button");
+    const key = (row) => {
+      const text = row.cells[column].textContent;
+      return numeric ? parseFloat(text.replace(/^<.*/, "0").replace(/^[(\[]|,/g, "")) : text;
+    };
+    button.setAttribute("aria-label", `Sort by ${head.textContent || "name"}`);
+    if (!head.querySelector("a")) button.append(...head.childNodes);
+    head.append(button);
+    button.addEventListener("click", () => {
+      const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+      heads.forEach((other) => other.removeAttribute("aria-sort"));
+      head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+      body.append(...[...rows].sort((first, second) => {
+        const a = key(first), b = key(second);
+        return numeric ? isNaN(a) - isNaN(b) || sign * (a - b) : sign * a.localeCompare(b);
+      }));
+    });
+  });
+  if (rows.length < 10 && !table.querySelector("td a")) continue;
+  const filter = Object.assign(document.createElement("input"), { type: "search", placeholder: "Filter rows" });
+  filter.setAttribute("aria-label", "Filter rows");
+  filter.addEventListener("input", () => {
+    const wanted = filter.value.trim().toLowerCase();
+    for (const row of rows) {
+      row.hidden = ![...row.cells].some((cell) => cell.textContent.toLowerCase().includes(wanted));
+    }
+  });
+  table.parentElement.before(filter);
+}

@@ -1,0 +1,27 @@
+"""The checks of `sdfbench models check`, for a plugin's own tests.
+
+    @pytest.mark.parametrize("check", sdfbench.testing.CHECKS)
+    def test_contract(check):
+        check(MyIdea(), sdfbench.load_dataset("us-quarterly"))
+
+Each takes a model and a dataset, and raises an `AssertionError` that says what to mend.
+"""
+
+from sdfbench.data.panel import Panel
+from sdfbench.engine.catalogue import Entrant
+from sdfbench.engine.checking import check_in_workers
+from sdfbench.engine.workers import Workers
+from sdfbench.model import checks
+from sdfbench.model.contract import Model
+
+__all__ = ["CHECKS"]
+
+
+def check_use_in_a_worker(model: Model, panel: Panel) -> None:
+    with Workers(2) as workers:
+        result = check_in_workers(Entrant(model.label, model), panel, workers)
+    if result.status != "passed":
+        raise checks.CheckFailed(result.message)
+
+
+CHECKS = (*checks.CHECKS.values(), check_use_in_a_worker)
