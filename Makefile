@@ -6,10 +6,12 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 RESULTS := leaderboard/results
 PAPERS := chen-ludvigson chen-favilukis-ludvigson brandt lustig-van-nieuwerburgh-verdelhan
 
-.PHONY: run test lint leaderboard bench
+.PHONY: run install test lint boards leaderboard bench
 
 run: $(VENV)/.installed
 	$(BIN)/sdfbench run --out results
+
+install: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest --numprocesses auto
@@ -19,8 +21,10 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-leaderboard: $(VENV)/.installed
+boards: $(VENV)/.installed
 	$(BIN)/sdfbench run --suite leaderboard/suite.toml --out $(RESULTS)/boards
+
+leaderboard: boards
 	for model in ezw-smd internal-habit external-habit; do \
 		$(BIN)/sdfbench fit $$model --draws 40 --out $(RESULTS)/fit-$$model >/dev/null || exit; \
 	done
@@ -33,7 +37,7 @@ leaderboard: $(VENV)/.installed
 	$(BIN)/sdfbench site $(RESULTS)/* --out leaderboard/site
 
 bench: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest tests/benchmarks
+	$(BIN)/python -m pytest tests/benchmarks --benchmark-columns=min,median,rounds
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -11,7 +11,7 @@ import pandas as pd
 from sdfbench.engine.results import to_json
 from sdfbench.errors import unknown
 from sdfbench.formats import FORMATS
-from sdfbench.report.document import Block, Bullets
+from sdfbench.report.document import Block, Bullets, with_warnings
 from sdfbench.report.folder import check_folder, write_folder
 from sdfbench.report.html import Page, to_fragment, to_page
 from sdfbench.report.markup import to_csv, to_latex, to_markdown
@@ -84,8 +84,7 @@ class Report(ABC):
 
     def _annotated(self) -> list[Block]:
         """Return the document with what the command line would print to standard error."""
-        remarks = [*(f"Warning: {text}" for text in self.warnings), *self.notes]
-        return [*self._document(), Bullets(remarks)]
+        return [*with_warnings(self._document(), self.warnings), Bullets(self.notes)]
 
     def __repr__(self) -> str:
         return to_text(self._annotated()).rstrip()

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdfbench.arrays import Array
+from sdfbench.data.periods import label
 from sdfbench.data.sample import Sample
 from sdfbench.engine.estimate import EXACT, Estimate
 from sdfbench.engine.refits import Refitter
@@ -25,6 +26,7 @@ _MOST_SHIFTS = 1000
 # Row weights move by up to this much to reveal the directions in which estimation moves an SDF.
 _NUDGE = 0.05
 _EXTRA_NUDGES = 30
+_LEAST_SPIKE = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,22 @@ def check_unit_weights(found: Estimate, refitter: Refitter) -> None:
             f"Re-estimating on the same sample gives another SDF (relative gap {gap:.2g}). Take "
             "random numbers from sample.seed, and let any refit solve the same problem as fit."
         )
+
+
+def lone_period(found: Estimate) -> str | None:
+    """Give the reason why tests cannot be trusted, if one period sets the distance.
+
+    Such a row is so noisy that it would also stay in every confidence set, and take the power of
+    every other row's reality check.
+    """
+    sdf = found.pricing.sdf
+    squares, worst = (sdf - sdf.mean()) ** 2, int(np.abs(sdf).argmax())
+    if abs(sdf[worst]) <= max(len(sdf) / 4, _LEAST_SPIKE) or 2 * squares[worst] <= squares.sum():
+        return None
+    return (
+        f"The SDF is {sdf[worst]:,.0f} in {label(found.sample.periods[worst])}, and that one "
+        "period sets its distance, so tests on it are not valid."
+    )
 
 
 def bootstrap_distances(found: Estimate, refitter: Refitter, bootstrap: Bootstrap) -> Draws:
@@ -103,8 +121,9 @@ def add_specification_test(
         )
     elif not derivatives and tangent.shape[1] < fit.n_params:
         row.caveats.append(
-            f"The specification test counts only {tangent.shape[1]} of the {fit.n_params} "
-            "parameters as free to move, and may reject too seldom."
+            f"The specification test counts only {tangent.shape[1]} of its "
+            f"{fit.n_params} parameter{'s' * (fit.n_params > 1)} as free, and may reject too "
+            "seldom."
         )
 
 

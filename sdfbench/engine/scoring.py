@@ -78,6 +78,10 @@ def score_model(
     _add_caveats(found, settings, look_ahead)
 
     design = derivatives.first if derivatives and derivatives.second is None else None
+    if reason := evidence.lone_period(found):
+        row.hj_interval = row.p_spec = None
+        row.withhold(reason, "hj_interval", "p_spec")
+        return Score(row, None, reason), found
     if not settings.draws:
         return Score(row, None, "No bootstrap draws were asked for.", design), found
     draws = evidence.bootstrap_distances(found, refitter, settings.resampling())

@@ -42,7 +42,8 @@ def _close_rivals(rows: Sequence[Row]) -> str:
     if not close:
         return f"{lead} is alone in {name}, so its lead is more than noise."
     if len(close) == len(rivals):
-        return f"No rival can be told apart from {lead.rstrip(',')}: all are in {name}."
+        rival = "rival" if len(tested) == len(rows) else "tested rival"
+        return f"No {rival} can be told apart from {lead.rstrip(',')}: all are in {name}."
     return f"{_names(close)} cannot be told apart from {lead} and {_share(close)} {name} with it."
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from sdfbench.exhibits import Cell, Table
 
 MISSING = "-"
+_LARGE = 100
 _NUMERIC = re.compile(r"[-+<>\[(]?\d[-+\d.,e%/()\]*† ]*|-|failed|")
 
 
@@ -34,6 +35,8 @@ def show(value: Cell, digits: int = 3) -> str:
 
 def fixed(value: float | None, digits: int = 3) -> str:
     """Write a distance or a share, for which a tiny value is simply zero."""
+    if value is not None and digits == 3 and abs(value) >= _LARGE:
+        digits = 1
     return show(None if value is None else round(value, digits), digits)
 
 

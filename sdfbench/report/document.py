@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from sdfbench.exhibits import Chart, Table
 
@@ -68,3 +69,10 @@ class LinkedTable:
 
 
 Block = Heading | Paragraph | Bullets | Code | Table | Chart | Links | Details | LinkedTable
+
+
+def with_warnings(document: Sequence[Block], warnings: Sequence[str]) -> list[Block]:
+    """Put warnings where they are read first: after the opening heading and paragraph."""
+    opening = len(list(takewhile(lambda block: isinstance(block, Heading | Paragraph), document)))
+    remarks = Bullets([f"Warning: {text}" for text in warnings])
+    return [*document[:opening], remarks, *document[opening:]]

@@ -95,7 +95,14 @@ def _backdrop(axes: Axes, x: Array, y: Array) -> object:
 
 
 def _name_points(axes: Axes, series: Trace) -> None:
+    """Leave out a name that would cover an earlier one."""
+    spans = np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())
+    named: list[tuple[float, float]] = []
     for name, x, y in zip(series.names, series.x, series.y, strict=False):
-        if x is not None and y is not None:
-            text = printable(name)[:_LONGEST_NAME]
+        if x is None or y is None:
+            continue
+        text = printable(name)[:_LONGEST_NAME]
+        width, height = 0.016 * len(text) * spans[0], 0.045 * spans[1]
+        if all(abs(x - a) > width or abs(y - b) > height for a, b in named):
+            named.append((x, y))
             axes.annotate(text, (x, y), (4, 3), textcoords="offset points", size=8, color="#374151")

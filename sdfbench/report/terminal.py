@@ -2,15 +2,14 @@
 
 import textwrap
 from collections.abc import Sequence
-
-from tabulate import tabulate
+from itertools import zip_longest
 
 from sdfbench.exhibits import Table
 from sdfbench.report.cells import numeric_columns, printable, shown_rows
 from sdfbench.report.document import Block, Bullets, Code, Heading, Paragraph
 
 WIDTH = 100
-_NARROWEST_TEXT = 14
+_NARROWEST_TEXT = 15
 _GAP = 2
 
 
@@ -56,7 +55,9 @@ def _grid(table: Table) -> str:
         else _NARROWEST_TEXT
         for i in range(len(numeric))
     ]
-    while sum(widths) + _GAP * (len(widths) - 1) > WIDTH:
+    roomy = sum(map(min, widths, least)) + _GAP * (len(widths) - 1) <= WIDTH
+    gap = _GAP if roomy else 1
+    while sum(widths) + gap * (len(widths) - 1) > WIDTH:
         shrinkable = [i for i, width in enumerate(widths) if width > least[i]]
         if not shrinkable:
             break
@@ -64,11 +65,17 @@ def _grid(table: Table) -> str:
     folded = [
         [_fold(text, width) for text, width in zip(row, widths, strict=True)] for row in cells
     ]
-    # The headings go in as a row, because tabulate would pad each by two more columns.
-    aligns = ["right" if is_number else "left" for is_number in numeric]
     rule = ["-" * width for width in widths]
-    rows = [folded[0], rule, *folded[1:]]
-    return tabulate(rows, tablefmt="plain", colalign=aligns, disable_numparse=True)
+    return "\n".join(
+        (" " * gap)
+        .join(
+            text.rjust(width) if right else text.ljust(width)
+            for text, width, right in zip(line, widths, numeric, strict=True)
+        )
+        .rstrip()
+        for row in [folded[0], rule, *folded[1:]]
+        for line in zip_longest(*(text.split("\n") for text in row), fillvalue="")
+    )
 
 
 def _fold(text: str, width: int) -> str:

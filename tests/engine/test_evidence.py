@@ -126,3 +126,17 @@ def test_full_refit_re_estimates_the_first_stage(quarterly):
     assert held["constant"].p_white != full["constant"].p_white
     assert "bootstrap tests" in held["two-stage"].caveats[-1]
     assert "bootstrap tests" not in full["two-stage"].caveats[-1]
+
+
+def test_a_row_that_one_period_sets_is_kept_out_of_the_others_tests(quarterly):
+    class Spike(Model):
+        name = "spike"
+
+        def fit(self, sample):
+            return Fit(sdf=lambda data: 1 + 999.0 * (np.arange(len(data)) == 9), n_params=0)
+
+    models = [FamaFrench3(), Constant()]
+    without, rows = (by_name(board_of(Sample(quarterly), m)) for m in (models, [*models, Spike()]))
+    assert rows["constant"].p_white == without["constant"].p_white
+    assert (rows["spike"].rank, rows["spike"].in_confidence_set) == (3, None)
+    assert "is 1,000 in 1955Q2" in rows["spike"].reasons["p_spec"]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from sdfbench.engine.results import DatasetFacts, Results, to_json
 from sdfbench.engine.stored import Fitted, PortfolioResult, Recovered, Replicated, Stored
 from sdfbench.report import boards, fits, portfolios, recovery, replications
-from sdfbench.report.document import Block, Bullets, Link, Links, Paragraph
+from sdfbench.report.document import Block, Bullets, Link, Links, Paragraph, with_warnings
 from sdfbench.report.html import Page, to_page
 from sdfbench.report.names import Names
 from sdfbench.report.site.board import Placed, board_files, board_page, provenance
@@ -80,20 +80,15 @@ def _described(
     match result:
         case Fitted():
             board, row = result.boards[0], result.boards[0].rows[0]
-            remarks = Bullets([*board.warnings, *row.warnings])
-            return "Fits", row.model, boards.title(board), [*fits.document(result), remarks]
+            document = with_warnings(fits.document(result), [*board.warnings, *row.warnings])
+            return "Fits", row.model, boards.title(board), document
         case PortfolioResult():
             note = f"{result.dataset}; rebalancing {result.rebalance}, horizon {result.horizon}"
-            document = [*portfolios.document(result), Bullets(result.warnings)]
+            document = with_warnings(portfolios.document(result), result.warnings)
             return "Portfolios", portfolios.title(result), note, document
         case Recovered():
-            remarks = Bullets([*result.skipped, *result.failures])
-            return (
-                "Recovery",
-                "simulations",
-                result.provenance.command,
-                [*recovery.document(result), remarks],
-            )
+            document = with_warnings(recovery.document(result), [*result.skipped, *result.failures])
+            return "Recovery", "simulations", result.provenance.command, document
         case Replicated():
             note = f"{result.description} {replications.summary(result)}"
             return (

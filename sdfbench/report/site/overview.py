@@ -68,7 +68,12 @@ def _matrix(placed: Sequence[Placed]) -> LinkedTable:
                 links[r, c] = one.model_paths[name]
                 marked |= {(r, c)} if row_there.rank == 1 else set()
     cells = [[name, *(_cell(rows.get(name)) for rows in by_board)] for name in models]
-    table = Table("", ["model", *(_short(one.board) for one in placed)], cells, _KEY)
+    short = [_short(one.board) for one in placed]
+    headings = [
+        f"{s}, from {p.board.start}" if short.count(s) > 1 else s
+        for s, p in zip(short, placed, strict=True)
+    ]
+    table = Table("", ["model", *headings], cells, _KEY)
     return LinkedTable(table, links, frozenset(marked))
 
 

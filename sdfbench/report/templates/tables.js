@@ -22,7 +22,7 @@ for (const table of document.querySelectorAll("table")) {
       }));
     });
   });
-  if (rows.length < 10 && !table.querySelector("td a")) continue;
+  if (rows.length < 15 && !table.querySelector("td a")) continue;
   const filter = Object.assign(document.createElement("input"), { type: "search", placeholder: "Filter rows" });
   filter.setAttribute("aria-label", "Filter rows");
   filter.addEventListener("input", () => {
