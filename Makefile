@@ -37,7 +37,7 @@ leaderboard: boards
 	$(BIN)/sdfbench site $(RESULTS)/* --out leaderboard/site
 
 bench: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest tests/benchmarks --benchmark-columns=min,median,rounds
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest tests/benchmarks --benchmark-columns=min,median,rounds
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -12,7 +12,6 @@ from sdfbench.estimation.kernel.bandwidth import choose_kernel
 from sdfbench.estimation.kernel.problem import Investor, Observations
 from sdfbench.estimation.kernel.regression import regression_shares
 from sdfbench.estimation.kernel.solver import Solver
-from sdfbench.exhibits import Table
 from sdfbench.portfolios.result import Performance
 from sdfbench.stats.reality import reality_checks
 from sdfbench.stats.resampling import Bootstrap
@@ -22,7 +21,6 @@ Strategy = Callable[[Observations, Array], Array]
 
 _YEARS_BETWEEN_FITS = 5
 _MOST_FITS = 10
-_SHOWN = ("certainty_equivalent", "sharpe_ratio", "turnover", "p_white", "p_hansen")
 
 
 def kernel_rule(
@@ -106,27 +104,6 @@ def _add_reality_checks(utilities: list[tuple[Performance, Array]], bootstrap: B
     losses = -np.column_stack([utility for _, utility in utilities])
     # Hansen's threshold is for gaps of unit variance.
     losses /= np.median((losses - losses.mean(axis=1, keepdims=True)).std(axis=0)) or 1
-    drawn = np.vstack([weights @ losses for weights in bootstrap.batches(len(losses), 100)])
-    checks = reality_checks(losses.mean(axis=0), drawn / len(losses), len(losses))
+    checks = reality_checks(losses.mean(axis=0), bootstrap.means(losses), len(losses))
     for (row, _), white, hansen in zip(utilities, checks.white, checks.hansen, strict=True):
         row.p_white, row.p_hansen = float(white), float(hansen)
-
-
-def performance_table(rows: list[Performance], first_period: str) -> Table:
-    note = (
-        f"One-period rules from {first_period}, estimated on earlier rows only. The certainty "
-        "equivalent (CE), Sharpe ratio and turnover are yearly, before trading costs. White's and "
-        "Hansen's p-values test the null that no other strategy has a higher mean utility."
-    )
-    return Table(
-        "Out of sample",
-        ["strategy", "CE return", "Sharpe", "turnover", "White", "Hansen"],
-        [
-            [
-                r.strategy,
-                *(None if (x := getattr(r, key)) is None else round(x, 3) for key in _SHOWN),
-            ]
-            for r in rows
-        ],
-        " ".join([note, *(f"{r.strategy}: {r.reason}" for r in rows if r.reason)]),
-    )

@@ -21,7 +21,7 @@ from sdfbench.estimation.kernel.problem import Investor, Observations
 from sdfbench.estimation.kernel.solver import Solver
 from sdfbench.estimation.kernel.weights import Kernel
 from sdfbench.model.contract import Effort
-from sdfbench.portfolios import charts
+from sdfbench.portfolios import exhibits
 from sdfbench.portfolios.backtest import backtest, strategies
 from sdfbench.portfolios.history import History
 from sdfbench.portfolios.result import Choice, Significance, StateChoice, Study
@@ -143,8 +143,8 @@ def study(history: History, plan: Plan, effort: Effort) -> Study:
         performance=backtest(rules, single, plan.investor, per_year, bootstrap),
         warnings=_warnings(plan, kernel, rule, len(single)),
         charts=[
-            *charts.rules(single, rule, unconditional),
-            *charts.hedging_demands(rule, years, hedging),
+            *exhibits.rules(single, rule, unconditional),
+            *exhibits.hedging_demands(rule, years, hedging),
         ],
     )
 

@@ -3,7 +3,7 @@
 from sdfbench.engine.stored import PortfolioResult
 from sdfbench.errors import listed
 from sdfbench.exhibits import Cell, Table
-from sdfbench.portfolios.backtest import performance_table
+from sdfbench.portfolios.exhibits import performance_table
 from sdfbench.portfolios.result import Choice
 from sdfbench.report.cells import fixed, probability
 from sdfbench.report.document import Block, Heading, Paragraph

@@ -73,7 +73,7 @@ def _prepare(
     names = [str(name) for name in payoffs.columns] if isinstance(payoffs, pd.DataFrame) else None
     if p.ndim == 2:
         p = p.mean(axis=0)
-    return m, whiten(r, np.broadcast_to(p, (1, r.shape[1])), names)
+    return m, whiten(r, np.full((1, r.shape[1]), p), names)
 
 
 def _numbers(values: ArrayLike, argument: str) -> Array:

@@ -37,17 +37,17 @@ def whiten(payoffs: Array, prices: Array, names: Sequence[str] | None = None) ->
             f"There are {n_obs} periods for {n_payoffs} payoffs, and a distance needs more "
             "periods than payoffs. Use a longer window or fewer assets."
         )
-    basis, factor = np.linalg.qr(payoffs / np.sqrt(n_obs))
+    basis, factor = np.linalg.qr(payoffs)
+    basis *= n_obs**0.5
+    factor /= n_obs**0.5
     dependent = collinear_columns(factor)
     if dependent:
         *others, last = (names[i] if names else f"column {i + 1}" for i in dependent)
         cause = f"a combination of {listed(others)}" if others else "zero in every period"
         raise InputError(f"The assets are collinear: {last} is {cause}. Remove one of them.")
-    return Whitened(
-        np.ascontiguousarray(basis * np.sqrt(n_obs)),
-        np.broadcast_to(np.linalg.solve(factor.T, prices.T).T, payoffs.shape).copy(),
-        factor,
-    )
+    each_period = np.empty(payoffs.shape)
+    each_period[:] = np.linalg.solve(factor.T, prices.T).T
+    return Whitened(np.ascontiguousarray(basis), each_period, factor)
 
 
 def triangular_factor(matrix: Array) -> Array:
@@ -60,11 +60,11 @@ def collinear_columns(factor: Array, tolerance: float = _COLLINEAR) -> list[int]
 
     Returns the indices of the columns in that combination, with the spanned one last.
     """
-    norms = np.linalg.norm(factor, axis=0)
-    spanned = np.flatnonzero(np.abs(np.diag(factor)) <= tolerance * norms)
-    if not spanned.size:
+    norms = np.sqrt(np.einsum("ij,ij->j", factor, factor))
+    spanned = np.abs(factor.diagonal()) <= tolerance * norms
+    last = int(spanned.argmax())
+    if not spanned[last]:
         return []
-    last = int(spanned[0])
     mix = np.linalg.solve(factor[:last, :last], factor[:last, last])
     involved = np.abs(mix) * norms[:last] > max(_INVOLVED, 10 * tolerance) * norms[last]
     return [*np.flatnonzero(involved).tolist(), last]

@@ -13,6 +13,8 @@ from sdfbench.errors import InputError, unknown
 
 Scheme = Literal["circular", "stationary"]
 
+_BATCH_CELLS = 250_000
+
 
 @dataclass(frozen=True)
 class Bootstrap:
@@ -52,6 +54,28 @@ class Bootstrap:
         """Return all the draws, (B, T)."""
         return next(self.batches(n_obs, max(self.draws, 1)), np.empty((0, n_obs)))
 
+    def means(self, values: Array) -> Array:
+        """Return each draw's means, (B, K), of the (T, K) `values`."""
+        from scipy.sparse import csr_array
+
+        n_obs, size = len(values), max(1, _BATCH_CELLS // len(values))
+        if self.scheme != "circular":
+            sums = [weights @ values for weights in self.batches(n_obs, size)]
+            return np.asarray(np.vstack([values[:0], *sums]) / n_obs)
+        # A draw is a sum of blocks, the last of them cut short, so sum each possible block once.
+        rng, length = np.random.default_rng(self.seed), self.length(n_obs)
+        running = np.cumsum([np.roll(values, -step, axis=0) for step in range(length)], axis=0)
+        blocks, sums = np.vstack([running[-1], running[(n_obs - 1) % length]]), [values[:0]]
+        for done in range(0, self.draws, size):
+            starts = _block_starts(rng, min(size, self.draws - done), n_obs, length)
+            starts[:, -1] += n_obs
+            firsts = np.arange(0, starts.size + 1, starts.shape[1])
+            chosen = csr_array(
+                (np.ones(starts.size), starts.ravel(), firsts), (len(starts), 2 * n_obs)
+            )
+            sums.append(chosen @ blocks)
+        return np.asarray(np.vstack(sums) / n_obs)
+
     def batches(self, n_obs: int, size: int) -> Iterator[Array]:
         """Yield the draws, `size` at a time. The size does not change them."""
         rng = np.random.default_rng(self.seed)
@@ -67,10 +91,16 @@ def count_rows(rows: NDArray[np.int64]) -> Array:
     return np.bincount(cells.ravel(), minlength=rows.size).reshape(rows.shape).astype(np.float64)
 
 
+def _block_starts(
+    rng: np.random.Generator, n_draws: int, n_obs: int, length: int
+) -> NDArray[np.int64]:
+    return (rng.random((n_draws, math.ceil(n_obs / length))) * n_obs).astype(np.int64)
+
+
 def _circular_rows(
     rng: np.random.Generator, n_draws: int, n_obs: int, length: int
 ) -> NDArray[np.int64]:
-    starts = (rng.random((n_draws, math.ceil(n_obs / length))) * n_obs).astype(np.int64)
+    starts = _block_starts(rng, n_draws, n_obs, length)
     rows = (starts[:, :, None] + np.arange(length)).reshape(n_draws, -1)[:, :n_obs]
     return rows % n_obs
 

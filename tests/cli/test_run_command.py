@@ -109,6 +109,12 @@ def test_listings_and_export(cli):
     assert exported.loc["1953Q1":"2017Q1", "consumption_growth"].count() == 257
 
 
+def test_a_run_leaves_the_heavy_libraries_to_its_workers():
+    code = "import sdfbench, sys; sdfbench.run('capm', draws=0); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert not {"numba", "matplotlib", "scipy"} & set(done.stdout.split())
+
+
 def test_help_imports_no_heavy_library():
     command = [sys.executable, "-X", "importtime", "-m", "sdfbench", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)

@@ -44,3 +44,10 @@ def test_the_long_run_variance_agrees_with_statsmodels():
     assert default_lags(257) == 4
     for ours, lags in ((long_run_variance(x), 4), (long_run_variance(x, 9), 9)):
         assert ours == pytest.approx(S_hac_simple(x - x.mean(axis=0), lags) / 257)
+
+
+@pytest.mark.parametrize("scheme", ["circular", "stationary"])
+@pytest.mark.parametrize("n_obs", [60, 257])
+def test_drawn_means_are_those_of_the_weights(scheme, n_obs):
+    values, draws = np.random.default_rng(0).random((n_obs, 3)), Bootstrap(1100, 1, scheme)
+    np.testing.assert_allclose(draws.means(values), draws.weights(n_obs) @ values / n_obs)

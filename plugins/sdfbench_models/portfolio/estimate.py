@@ -15,7 +15,8 @@ from sdfbench.exhibits import Exhibit
 from sdfbench.model.contract import Effort
 from sdfbench.model.identification import count_free_parameters
 from sdfbench.model.parametric import estimate_warnings
-from sdfbench.portfolios.backtest import backtest, performance_table, strategies
+from sdfbench.portfolios.backtest import backtest, strategies
+from sdfbench.portfolios.exhibits import performance_table
 from sdfbench.portfolios.history import BILL, MARKET, MARKET_FACTOR, History
 from sdfbench.portfolios.study import Plan, study
 from sdfbench.stats.criterion import Criterion

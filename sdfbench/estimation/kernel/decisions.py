@@ -9,7 +9,7 @@ import numpy as np
 from sdfbench.arrays import Array
 from sdfbench.estimation.kernel.problem import Investor, Observations
 from sdfbench.estimation.kernel.solver import Solver
-from sdfbench.estimation.kernel.weights import Kernel, top_up
+from sdfbench.estimation.kernel.weights import Kernel
 from sdfbench.stats.variance import default_lags, long_run_variance
 
 _NEAR_RUIN = 0.1
@@ -75,7 +75,7 @@ def share_covariance(
     worst return nearly ruins the portfolio: that one return then sets the shares.
     """
     data, investor = solver.data, solver.investor
-    weights = top_up(kernel.similarity(kernel.distances(data, state[None])), data.counts)[0]
+    weights = kernel.weights(data, state[None])[0]
     if log_psi is not None:
         weights *= np.exp(log_psi - log_psi.max())
     free = (investor.min_share < shares) & (shares < investor.max_share)

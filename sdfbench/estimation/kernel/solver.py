@@ -18,7 +18,7 @@ from sdfbench.estimation.kernel.problem import (
     Observations,
     require_risk,
 )
-from sdfbench.estimation.kernel.weights import Kernel, blocks, top_up
+from sdfbench.estimation.kernel.weights import Kernel, blocks, weighted_sums
 
 # With fewer states than this, tabulating utility costs more than it saves.
 _STATES_WORTH_A_TABLE = 8
@@ -100,31 +100,25 @@ class Solver:
         if polynomials:
             columns = np.hstack([columns, emphasis[:, None] * polynomials.table])
 
-        shares = np.empty((len(kernels), n_states, n_assets))
-        utility, log_mean_psi = np.empty((2, len(kernels), n_states))
-        curvature = np.empty((*shares.shape, n_assets))
-        for rows in blocks(n_states, len(data)):
-            distances = kernels[0].distances(data, states[rows])
-            for k, kernel in enumerate(kernels):
-                first = rows.start if leave_out else None
-                weights = top_up(kernel.similarity(distances), data.counts, first)
-                sums = weights @ columns
-                log_mean_psi[k, rows] = peak + np.log(sums[:, 1] / sums[:, 0])
-                rest = np.arange(len(sums))
-                if polynomials:
-                    *found, trusted = polynomials.maximise(sums[:, 2:] / sums[:, 1:2])
-                    shares[k, rows, 0], utility[k, rows], curvature[k, rows, 0, 0] = found
-                    rest = rest[~trusted]
-                if rest.size:
-                    at = rows.start + rest
-                    shares[k, at], utility[k, at], curvature[k, at] = self._exactly(
-                        weights[rest] * emphasis / sums[rest, 1:2],
-                        at if leave_out else np.full(len(at), -1),
-                    )
-        return [
-            self._solution(*parts)
-            for parts in zip(shares, utility, curvature, log_mean_psi, strict=True)
-        ]
+        solutions = []
+        for kernel, sums in zip(
+            kernels, weighted_sums(kernels, data, states, columns, leave_out), strict=True
+        ):
+            shares, utility = np.empty((n_states, n_assets)), np.empty(n_states)
+            curvature, rest = np.empty((n_states, n_assets, n_assets)), np.arange(n_states)
+            if polynomials:
+                *found, trusted = polynomials.maximise(sums[:, 2:] / sums[:, 1:2])
+                shares[:, 0], utility[:], curvature[:, 0, 0] = found
+                rest = rest[~trusted]
+            for at in (rest[some] for some in blocks(len(rest), len(data))):
+                weights = kernel.weights(data, states[at], at if leave_out else None) * emphasis
+                shares[at], utility[at], curvature[at] = self._exactly(
+                    weights / weights.sum(axis=1, keepdims=True),
+                    at if leave_out else np.full(len(at), -1),
+                )
+            log_mean_psi = peak + np.log(sums[:, 1] / sums[:, 0])
+            solutions.append(self._solution(shares, utility, curvature, log_mean_psi))
+        return solutions
 
     @cached_property
     def _polynomials(self) -> UtilityPolynomials | None:

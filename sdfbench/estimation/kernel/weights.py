@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdfbench.arrays import Array
 from sdfbench.errors import InputError
@@ -60,6 +61,20 @@ class Kernel:
             np.maximum(logs, _LEAST_LOG_WEIGHT, out=logs)
         return np.exp(logs, out=logs)
 
+    def weights(
+        self, data: Observations, states: Array, left_out: NDArray[np.int64] | None = None
+    ) -> Array:
+        """Return the weights, (S, T), with each state's mass brought up to `LEAST_MASS`.
+
+        State s ignores observation `left_out[s]`, and all its copies.
+        """
+        used = np.ones((len(states), len(data)))
+        if left_out is not None:
+            used[np.arange(len(states)), left_out] = 0.0
+        near = self.similarity(self.distances(data, states)) * used
+        missing = np.maximum(LEAST_MASS - near @ data.counts, 0)
+        return np.asarray(near + (missing / (used @ data.counts))[:, None] * used)
+
     def shrinkage(self, data: Observations, states: Array) -> Array:
         """Return the part of each state's weight, (S,), that is spread evenly over the sample."""
         mass = [
@@ -69,23 +84,33 @@ class Kernel:
         return np.maximum(1 - np.concatenate(mass) / LEAST_MASS, 0)
 
 
-def top_up(similarity: Array, counts: Array, first_left_out: int | None = None) -> Array:
-    """Bring each row's mass up to `LEAST_MASS`, in place.
+def weighted_sums(
+    kernels: Sequence[Kernel], data: Observations, states: Array, columns: Array, leave_out: bool
+) -> Array:
+    """Return each kernel's `weights` times the (T, C) `columns`, the first of which is the counts.
 
-    With `first_left_out`, row s ignores observation `first_left_out` + s, and all its copies.
+    The kernels differ in λ only. With `leave_out`, state s ignores observation s.
     """
-    rows = np.arange(len(similarity))
-    others = np.full(len(rows), counts.sum())
-    if first_left_out is not None:
-        similarity[rows, rows + first_left_out] = 0.0
-        others -= counts[rows + first_left_out]
-    missing = LEAST_MASS - similarity @ counts
-    thin = np.flatnonzero(missing > 0)
-    if thin.size:
-        similarity[thin] += (missing[thin] / others[thin])[:, None]
-        if first_left_out is not None:
-            similarity[thin, thin + first_left_out] = 0.0
-    return similarity
+    sums = np.empty((len(kernels), len(states), columns.shape[1]))
+    for rows in blocks(len(states), len(data)):
+        distances = kernels[0].distances(data, states[rows])
+        farthest, wider = float(distances.max()), None
+        for k in reversed(range(len(kernels))):
+            variance = kernels[k].bandwidth ** 2
+            # Halving λ² squares the weights, which is cheaper than an exponential.
+            halved = k + 1 < len(kernels) and math.isclose(
+                2 * variance, kernels[k + 1].bandwidth ** 2
+            )
+            if wider is not None and halved and farthest < -2 * variance * _LEAST_LOG_WEIGHT:
+                wider *= wider
+            else:
+                wider = kernels[k].similarity(distances)
+            if leave_out:
+                np.fill_diagonal(wider[:, rows], 0.0)
+            np.matmul(wider, columns, out=sums[k, rows])
+    rest = columns.sum(axis=0) - (columns if leave_out else 0)
+    sums += np.maximum(LEAST_MASS - sums[..., :1], 0) * (rest / rest[..., :1])
+    return sums
 
 
 def blocks(n_states: int, n_obs: int) -> Iterator[slice]:
