@@ -40,18 +40,17 @@ class Estimate:
     def yield_errors(self) -> Array:
         return self.yields - self.fitted_yields(self.states)
 
-    def bootstrap(self, effort: Effort, first_redrawn: int = 0) -> Redraws:
+    def bootstrap(self, effort: Effort) -> Redraws:
         """Return `moments` in each draw of the VAR's shocks, re-estimating all but the state.
 
-        Shocks before `first_redrawn` keep their values. Yields keep their fitting errors. A draw
-        in which wealth is infinite counts as a failure.
+        Yields keep their fitting errors. A draw in which wealth is infinite counts as a failure.
         """
         model, rng = self.model, np.random.default_rng(effort.seed)
         shocks, found = model.shocks(self.states), []
+        centred = shocks - shocks.mean(axis=0)
         for done in range(effort.draws):
             effort.progress(done / effort.draws)
-            drawn, states = shocks.copy(), self.states.copy()
-            drawn[:, first_redrawn:] = rng.choice(shocks[:, first_redrawn:], len(shocks))
+            drawn, states = rng.choice(centred, len(shocks)), self.states.copy()
             for t, innovation in enumerate(drawn @ model.root.T):
                 states[t + 1] = model.psi @ states[t] + innovation
             yields = self.fitted_yields(states) + self.yield_errors

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdfbench import NotApplicable, Sample
+from sdfbench import EstimationError, NotApplicable, Sample
 from sdfbench.arrays import Array
 from sdfbench_models.columns import log_growth
 
@@ -32,7 +32,8 @@ class StateBuilder:
         filler: Gives the 1, 3 and 5-year yields, in the few periods that lack them, from the bill
             rate and `term_premium`; None if no period does.
         factor: The Cochrane-Piazzesi weights on a constant and those three yields.
-        mimics: The weights of the 25 portfolios, (25, 2); None if the dataset brings the states.
+        mimics: The weights of the 25 portfolios, (25, 2), with the rest in the bill; None if the
+            dataset brings the states.
     """
 
     consumption: str
@@ -66,8 +67,9 @@ class StateBuilder:
         mimics = None
         if not all(name in sample for name in READY_MADE):
             growth = np.column_stack(_growth(sample, consumption))[1:]
-            slopes = _regress(growth, _with_constant(_log_returns(sample)[1:]), weights)[1:]
-            mimics = slopes / slopes.sum(axis=0)
+            returns = _excess_returns(sample)[1:]
+            slopes = _regress(growth, _with_constant(returns), weights)[1:]
+            mimics = slopes * sample["market"].std() / (returns @ slopes).std(axis=0)
         return cls(consumption, filled, filler, factor, mimics)
 
     def levels(self, data: Sample) -> Array:
@@ -80,7 +82,7 @@ class StateBuilder:
         else:
             factor, mimics = (
                 _with_constant(three) @ self.factor,
-                [*(_log_returns(data) @ self.mimics).T],
+                _log_mimics(data, self.mimics),
             )
         return np.column_stack(
             [
@@ -106,8 +108,19 @@ def _growth(data: Sample, consumption: str) -> list[Array]:
     return [log_growth(data, name, 1) for name in (consumption, "labour_income_growth")]
 
 
-def _log_returns(data: Sample) -> Array:
-    return np.log(np.column_stack([data.history(name, 1) for name in _PORTFOLIOS]))
+def _excess_returns(data: Sample) -> Array:
+    bill = data.history("tbill", 1)
+    return np.column_stack([data.history(name, 1) - bill for name in _PORTFOLIOS])
+
+
+def _log_mimics(data: Sample, weights: Array) -> list[Array]:
+    gross = data.history("tbill", 1)[:, None] + _excess_returns(data) @ weights
+    if gross.min() <= 0:
+        raise EstimationError(
+            "A mimicking portfolio loses everything in one quarter, so it has no log return. Try "
+            "another window."
+        )
+    return list(np.log(gross).T)
 
 
 def _with_constant(x: Array) -> Array:

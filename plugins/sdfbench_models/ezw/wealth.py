@@ -67,7 +67,7 @@ class Wealth:
 
 
 def market_returns(sample: Sample) -> Array:
-    return sample["mkt_rf"] + sample["tbill"]
+    return sample["market"] if "market" in sample else sample["mkt_rf"] + sample["tbill"]
 
 
 def summary(gross: Array, periods_per_year: int) -> tuple[float, float, float]:

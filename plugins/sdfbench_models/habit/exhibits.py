@@ -127,7 +127,9 @@ def _nested_table(estimate: HabitEstimate) -> Table:
         ],
         "The share weighs the habit's own effect in marginal utility. The p-values are Wald tests "
         "of each row's share, and are left out if the estimate is on a bound. A share other than "
-        "0 or 1 depends on the habit's level, which is a normalisation."
+        "0 or 1 depends on the habit's level, which is a normalisation. The error is only a "
+        "guide, as it depends on which of the network's directions count as free; a high p-value "
+        "supports neither habit."
         + ("" if test.converged else " A search was still improving when it was stopped."),
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from sdfbench import EstimationError, Fit, NotApplicable, Sample
 from sdfbench.arrays import Array
+from sdfbench.data.periods import label
 from sdfbench.estimation.kernel.bandwidth import choose_kernel
 from sdfbench.estimation.kernel.problem import Investor, Observations, observe
 from sdfbench.estimation.kernel.solver import Solver
@@ -114,8 +115,13 @@ def fit_rule(sample: Sample, read: Reader, bandwidth: float | None, fixed: float
 
     def exhibits(effort: Effort) -> list[Exhibit]:
         history = History(data, sample.column(read.predictor)[:, None], sample.periods)
-        found = study(history, plan, effort)
-        return [performance_table(found.performance, found.out_of_sample_start), found.charts[0]]
+        chart = study(history, replace(plan, bandwidth=kernel.bandwidth), Effort(draws=0)).charts[0]
+        rivals, draws = (
+            strategies(data, plan.investor, bandwidth),
+            Bootstrap(effort.draws, effort.seed),
+        )
+        records = backtest(rivals, data, plan.investor, sample.periods_per_year, draws)
+        return [performance_table(records, label(sample.periods[len(data) // 2])), chart]
 
     return Fit(
         sdf=lambda later: rule.sdf(read(later)),
