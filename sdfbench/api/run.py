@@ -57,7 +57,8 @@ def run(
         draws, seed: Of the bootstrap; with no draws, the tests that need it are left out.
         bootstrap, block_length: "circular" or "stationary", and the (mean) length of a block.
         full_refit: Re-estimate first stages too in every draw and placebo, which is slow.
-        jobs: Worker processes; the default is one a core. It does not change the results.
+        jobs: Worker processes; the default is one a core, or fewer on very large data. It does
+            not change the results.
         scheduler: The address of a Dask scheduler, whose workers then do the work.
         timeout: Seconds without progress after which a model counts as hung.
         cache: Reuse and store finished work.

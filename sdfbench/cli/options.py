@@ -40,7 +40,7 @@ Bootstrap = Annotated[Literal["circular", "stationary"], Option(help="The kind o
 BlockLength = Annotated[
     int | None, Option(metavar="L", help="Periods in a block; the default is ceil(T^0.2).")
 ]
-Jobs = Annotated[int | None, Option(metavar="N", help="Workers; the default is one a core.")]
+Jobs = Annotated[int | None, Option(metavar="N", help="Workers; the default is up to one a core.")]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Do the work on this Dask scheduler's cluster.")
 ]

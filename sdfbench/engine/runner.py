@@ -33,6 +33,7 @@ def compute_board(
     progress: Callable[[float], None],
 ) -> Board:
     data = checked_identity(selection, settings)
+    workers.make_room(selection.sample().payoffs.size)
     keys = [e.digest and cache.key("score", data, settings, e.label, e.digest) for e in entrants]
     scores: dict[int, Score] = {}
     for i, (entrant, key) in enumerate(zip(entrants, keys, strict=True)):

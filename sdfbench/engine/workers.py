@@ -30,6 +30,8 @@ _ONE_THREAD = dict.fromkeys(
 )
 # A new process may take this long to import NumPy and pandas, on top of its job's timeout.
 _STARTUP_SECONDS = 120.0
+# A worker peaks at about 250 bytes for each period of each payoff, so this many need 2 GB.
+_MOST_CELLS = 8_000_000
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,7 @@ class Workers:
         if not 0 < timeout < threading.TIMEOUT_MAX / 2:
             raise InputError(f"The timeout must be a positive number of seconds; it is {timeout}.")
         self.size, self.timeout = size or available_cores(), timeout
+        self._size_given = size is not None
         self._idle: list[_Process] = []
         self._busy: dict[_Process, tuple[int, bool]] = {}
         self._events: queue.SimpleQueue[tuple[_Process, str, Any]] = queue.SimpleQueue()
@@ -119,6 +122,11 @@ class Workers:
         for process in (*self._idle, *self._busy):
             process.stop()
         self._idle, self._busy = [], {}
+
+    def make_room(self, cells: int) -> None:
+        """Unless a size was given, use fewer workers if each job holds this many payoff values."""
+        if not self._size_given:
+            self.size = max(1, min(available_cores(), _MOST_CELLS // cells))
 
     def run(
         self,
