@@ -74,7 +74,7 @@ def trace(
     `names` label "points" or "bars" one by one. An empty `label` stays out of the legend.
     """
     if isinstance(x, pd.PeriodIndex):
-        x = np.asarray(x.year + x.dayofyear / 366)
+        x = np.asarray(x.year + x.day_of_year / 366)
     xs, ys, uppers = (
         [float(v) if np.isfinite(v) else None for v in np.asarray(values, dtype=float)]
         for values in (x, y, upper)

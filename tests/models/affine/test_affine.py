@@ -58,11 +58,12 @@ def test_the_log_linear_ratio_agrees_with_the_sum_of_strips(simulation):
     states = AffineModel().estimate(Sample(simulation.panel))[1].states
     ratio = wealth.log_linear_ratio(MODEL, CONSUMPTION)
     assert ratio.at(states) == pytest.approx(
-        wealth.sum_of_strips(MODEL, CONSUMPTION, states), abs=0.15
+        wealth.sum_of_strips(MODEL, CONSUMPTION, states), abs=0.01
     )
     assert sum(wealth.variance_shares(MODEL, ratio, states)) == pytest.approx(100)
-    calm = replace(MODEL, root=MODEL.root / 10, l0=10 * MODEL.l0, l1=10 * MODEL.l1)
-    assert largest_gap(calm, states / 10) < largest_gap(MODEL, states) / 10
+    # The error is of second order in the state's spread and in its risk-neutral drift.
+    calm = replace(MODEL, root=MODEL.root / 10, l1=10 * MODEL.l1)
+    assert largest_gap(calm, states / 10) < largest_gap(MODEL, states) / 50
 
 
 def largest_gap(model, states):
