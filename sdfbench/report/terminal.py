@@ -55,7 +55,11 @@ def _grid(table: Table) -> str:
         else _NARROWEST_TEXT
         for i in range(len(numeric))
     ]
-    roomy = sum(map(min, widths, least)) + _GAP * (len(widths) - 1) <= WIDTH
+    # The gaps narrow before a name is split.
+    words = [
+        max(len(word) for row in cells for word in row[i].split(" ")) for i in range(len(least))
+    ]
+    roomy = sum(map(min, widths, map(max, least, words))) + _GAP * (len(widths) - 1) <= WIDTH
     gap = _GAP if roomy else 1
     while sum(widths) + gap * (len(widths) - 1) > WIDTH:
         shrinkable = [i for i, width in enumerate(widths) if width > least[i]]
@@ -79,9 +83,9 @@ def _grid(table: Table) -> str:
 
 
 def _fold(text: str, width: int) -> str:
-    """Wrap a cell; a model's label breaks after the colon and commas of its options."""
+    """Wrap a cell; a model's label breaks at a hyphen, or between its options."""
     if len(text) <= width:
         return text
-    if " " not in text:
+    if is_label := " " not in text:
         text = text.replace(":", ": ").replace(",", ", ")
-    return "\n".join(textwrap.wrap(text, width, break_on_hyphens=False))
+    return "\n".join(textwrap.wrap(text, width, break_on_hyphens=is_label))
