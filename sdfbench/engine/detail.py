@@ -24,6 +24,7 @@ from sdfbench.exhibits import Chart, Table
 from sdfbench.model.contract import Effort
 from sdfbench.model.linear import LinearModel
 from sdfbench.seeds import derive_seed
+from sdfbench.stats.diagnostic import Diagnostic
 from sdfbench.stats.factor_tests import gls_r_squared, grs_test, rank_test
 from sdfbench.stats.influence import Derivatives
 from sdfbench.stats.specification import LEVEL
@@ -43,16 +44,6 @@ class Parameter:
     standard_error: float | None = None
     interval: tuple[float, float] | None = None
     reason: str = ""
-
-
-@dataclass(kw_only=True)
-class Diagnostic:
-    """A named statistic; `note` gives its null hypothesis, or why there is no value."""
-
-    name: str
-    value: float | None = None
-    p_value: float | None = None
-    note: str = ""
 
 
 @dataclass(kw_only=True)

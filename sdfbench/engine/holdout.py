@@ -14,8 +14,6 @@ from sdfbench.stats.criterion import Criterion
 from sdfbench.stats.payoffs import whiten
 
 _YEARS_BETWEEN_FITS = 5
-# Only windows of over 200 years reach this, which keeps the cost linear in the periods.
-_MOST_FITS = 20
 
 
 def first_held_out(sample: Sample) -> int:
@@ -25,11 +23,8 @@ def first_held_out(sample: Sample) -> int:
 
 def refit_rows(sample: Sample) -> range:
     """Return the rows before which the model is fitted again."""
-    first = first_held_out(sample)
-    step = max(
-        _YEARS_BETWEEN_FITS * sample.periods_per_year, (len(sample) - first) // _MOST_FITS + 1
-    )
-    return range(first, len(sample), step)
+    step = _YEARS_BETWEEN_FITS * sample.periods_per_year
+    return range(first_held_out(sample), len(sample), step)
 
 
 def out_of_sample_sdf(model: Model, sample: Sample, after_fit: Callable[[], None]) -> Array:

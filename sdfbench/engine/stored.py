@@ -10,13 +10,14 @@ from typing import TypeVar
 
 import msgspec
 
-from sdfbench.engine.detail import Diagnostic, Parameter
+from sdfbench.engine.detail import Parameter
 from sdfbench.engine.results import SCHEMA, Board, Provenance, Results
 from sdfbench.errors import InputError
 from sdfbench.exhibits import Chart, Table
 from sdfbench.portfolios.result import Study
 from sdfbench.replication import Comparison, DrawCount
 from sdfbench.simulation.results import ErrorRate, Experiment, Identification
+from sdfbench.stats.diagnostic import Diagnostic
 
 T = TypeVar("T")
 

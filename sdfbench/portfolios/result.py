@@ -6,6 +6,7 @@ With several risky assets, `share` and `hedging_demand` are totals, and `shares`
 from dataclasses import dataclass, field
 
 from sdfbench.exhibits import Chart
+from sdfbench.stats.diagnostic import Diagnostic
 
 
 @dataclass(kw_only=True)
@@ -31,16 +32,6 @@ class StateChoice(Choice):
     percentile: float
     hedging_demand: float
     shrinkage: float
-
-
-@dataclass(kw_only=True)
-class Significance:
-    """A test of the null that `name` is zero; without a p-value, `reason` says why."""
-
-    name: str
-    value: float | None = None
-    p_value: float | None = None
-    reason: str = ""
 
 
 @dataclass(kw_only=True)
@@ -72,7 +63,7 @@ class Study:
     cross_validated: bool
     unconditional: Choice
     rule: list[StateChoice]
-    tests: list[Significance]
+    tests: list[Diagnostic]
     out_of_sample_start: str
     performance: list[Performance]
     warnings: list[str] = field(default_factory=list)

@@ -24,8 +24,9 @@ from sdfbench.model.contract import Effort
 from sdfbench.portfolios import exhibits
 from sdfbench.portfolios.backtest import backtest, strategies
 from sdfbench.portfolios.history import History
-from sdfbench.portfolios.result import Choice, Significance, StateChoice, Study
+from sdfbench.portfolios.result import Choice, StateChoice, Study
 from sdfbench.seeds import derive_seed
+from sdfbench.stats.diagnostic import Diagnostic
 from sdfbench.stats.resampling import Bootstrap
 
 PERCENTILES = tuple(range(5, 100, 5))
@@ -160,37 +161,35 @@ def _choice(data: Observations, shares: Array, covariance: Array, consumption: f
     )
 
 
-def _overidentification(solver: Solver) -> list[Significance]:
+def _overidentification(solver: Solver) -> list[Diagnostic]:
     rows = []
     for degree, terms in enumerate(("z", "z and z²", "z, z² and z³"), start=1):
-        rows.append(row := Significance(name=f"J: dependence on {terms}"))
+        rows.append(row := Diagnostic(name=f"J: dependence on {terms}"))
         try:
             test = significance.overidentification_test(solver, degree)
             row.value, row.p_value = test.statistic, test.p_value
         except (EstimationError, NotApplicable) as reason:
-            row.reason = str(reason)
+            row.note = str(reason)
     return rows
 
 
 def _resampling_tests(
     history: History, plan: Plan, problem: Problem, effort: Effort
-) -> list[Significance]:
+) -> list[Diagnostic]:
     single, solver, kernel = history.single, problem.solver, problem.kernel
     quartiles = percentile_states(solver.data, _QUARTILES)
     steps = [(0, 1), (1, 2), (0, 2)]
     pairs = np.vstack(list(quartiles[:, steps]))
     rng = np.random.default_rng(derive_seed(effort.seed, "resampling"))
 
-    def rows(
-        names: Callable[[str], list[str]], found: significance.Resampled
-    ) -> list[Significance]:
+    def rows(names: Callable[[str], list[str]], found: significance.Resampled) -> list[Diagnostic]:
         reason = f"{found.failures} draws had no best portfolio, and count against significance."
         return [
-            Significance(
+            Diagnostic(
                 name=name,
                 value=float(value),
                 p_value=float(p_value) if effort.draws else None,
-                reason=reason * bool(found.failures) if effort.draws else "It needs draws.",
+                note=reason * bool(found.failures) if effort.draws else "It needs draws.",
             )
             for name, value, p_value in zip(
                 [name for predictor in single.predictors for name in names(predictor)],

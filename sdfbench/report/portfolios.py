@@ -61,5 +61,5 @@ def _tests(result: PortfolioResult) -> Table:
         "Does the state matter?",
         ["statistic", "value", "p-value"],
         [[test.name, fixed(test.value), probability(test.p_value)] for test in result.tests],
-        " ".join([note, *dict.fromkeys(test.reason for test in result.tests if test.reason)]),
+        " ".join([note, *dict.fromkeys(test.note for test in result.tests if test.note)]),
     )

@@ -147,6 +147,7 @@ def test_the_tests_keep_their_size_and_have_power():
 
     size = (np.array([p_values(seed, 0) for seed in range(200)]) <= 0.05).mean(axis=0)
     power = (np.array([p_values(seed, 0.008) for seed in range(20)]) <= 0.05).mean(axis=0)
+    assert size == pytest.approx(0.05, abs=0.04)
     assert 0 < size[0] <= 0.05  # J is conservative.
     assert size[1] == pytest.approx(0.05, abs=0.03)
     assert power.min() > 0.8

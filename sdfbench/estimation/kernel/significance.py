@@ -23,7 +23,6 @@ class Overidentification:
     """Hansen's J test of the null that the decisions are the same in every state."""
 
     statistic: float
-    degrees_of_freedom: int
     p_value: float
 
 
@@ -99,9 +98,7 @@ def overidentification_test(solver: Solver, degree: int) -> Overidentification:
     if not solution.converged:
         raise EstimationError("The search for the least J statistic did not converge.")
     freedom = len(weight) - size
-    return Overidentification(
-        solution.criterion, freedom, float(chdtrc(freedom, solution.criterion))
-    )
+    return Overidentification(solution.criterion, float(chdtrc(freedom, solution.criterion)))
 
 
 def slope_test(

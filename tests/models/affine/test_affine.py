@@ -66,6 +66,13 @@ def test_the_log_linear_ratio_agrees_with_the_sum_of_strips(simulation):
     assert largest_gap(calm, states / 10) < largest_gap(MODEL, states) / 50
 
 
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="The drift leaves a gap of 0.0029.")
+def test_the_gap_is_small_in_calm_states_under_the_same_risk_neutral_drift(simulation):
+    states = AffineModel().estimate(Sample(simulation.panel))[1].states
+    calm = replace(MODEL, root=MODEL.root / 10, l0=10 * MODEL.l0, l1=10 * MODEL.l1)
+    assert largest_gap(calm, states / 10) < 0.002
+
+
 def largest_gap(model, states):
     linear = wealth.log_linear_ratio(model, CONSUMPTION).at(states)
     return np.abs(linear - wealth.sum_of_strips(model, CONSUMPTION, states)).max()

@@ -83,7 +83,14 @@ def test_without_the_guard_the_best_first_step_cancels_consumption(quarterly):
     assert distances.min() < distances[0] - 0.02
     _, guarded, spreads = minima(sample)
     assert spreads.min() > 0.25
-    assert np.ptp(guarded) < np.ptp(distances) / 2
+    assert np.ptp(guarded) < min(0.05, np.ptp(distances) / 2)
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="The gap is 0.023, the range 0.076.")
+def test_the_trap_is_large_on_the_embedded_data(quarterly):
+    _, distances, _ = minima(Sample(quarterly), monotone=False)
+    assert distances.min() < distances[0] - 0.03
+    assert np.ptp(distances) > 0.1
 
 
 def test_the_trap_on_the_papers_data(quarterly_full):

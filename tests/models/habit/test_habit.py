@@ -102,13 +102,19 @@ def test_check_values_on_the_papers_window(quarterly_full):
         estimate(habit(scaling="cay_lettau"), sample).row
         for habit in (InternalHabit, ExternalHabit)
     )
-    # The check value allows a habit that falls with past consumption; the default does not.
     unrestricted = estimate(ExternalHabit(scaling="cay_lettau", monotone=False), sample).row
     assert unrestricted.hj == pytest.approx(0.43, abs=0.01)
     assert external.hj == pytest.approx(unrestricted.hj, abs=0.005)
     assert 0.47 <= internal.hj <= 0.49
     for row in (internal, external):
         assert row.diagnostics["smd_criterion"] == pytest.approx(0.006, abs=0.001)
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="The distance is 0.44003.")
+def test_the_default_external_habit_meets_the_check_value(quarterly_full):
+    sample = Sample(quarterly_full, "six-bill", "1952Q4", "2001Q4")
+    row = estimate(ExternalHabit(scaling="cay_lettau"), sample).row
+    assert row.hj == pytest.approx(0.43, abs=0.01)
 
 
 @each_habit
