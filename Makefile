@@ -5,10 +5,11 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 # pip compiles no editable package, and every worker would where bytecode is not written.
 COMPILE := $(BIN)/python -m compileall -q sdfbench plugins
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
 RESULTS := leaderboard/results
 PAPERS := chen-ludvigson chen-favilukis-ludvigson brandt lustig-van-nieuwerburgh-verdelhan
 
-.PHONY: run install test lint boards leaderboard bench
+.PHONY: run install test simulations lint boards leaderboard bench
 
 run: $(VENV)/.installed
 	$(BIN)/sdfbench benchmark --out results
@@ -16,7 +17,10 @@ run: $(VENV)/.installed
 install: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --dist worksteal
+	$(PYTEST) --numprocesses auto --dist worksteal -m "not slow"
+
+simulations: $(VENV)/.installed-dev
+	$(PYTEST) --numprocesses auto --dist worksteal -m slow
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -41,7 +45,7 @@ leaderboard: boards
 	$(BIN)/sdfbench site $(RESULTS)/* --out leaderboard/site
 
 bench: $(VENV)/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest tests/benchmarks --benchmark-columns=min,median,rounds
+	$(PYTEST) tests/benchmarks --benchmark-columns=min,median,rounds
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
