@@ -6,11 +6,12 @@ from functools import partial
 
 from sdfbench.data.coverage import MissingPeriods
 from sdfbench.engine.catalogue import Entrant
+from sdfbench.engine.model_jobs import ModelJob, run_model_jobs
 from sdfbench.engine.selection import Selection, identity
 from sdfbench.errors import EstimationError, NotApplicable
 from sdfbench.execution.cache import Cache
-from sdfbench.execution.fingerprint import FileWatch
 from sdfbench.execution.pool import Crash, Job, OnProgress, Workers
+from sdfbench.model.contract import Model
 from sdfbench.model.declarations import family_of
 from sdfbench.results.boards import Board, Row
 from sdfbench.scoring.board import assemble
@@ -18,13 +19,8 @@ from sdfbench.scoring.row import Score, score_model
 from sdfbench.scoring.settings import Settings
 from sdfbench.scoring.standing import ScoredBoard
 
-
-@dataclass(frozen=True)
-class _Outcome:
-    """A score, and the plugin's own files that it rests on; None if they cannot be trusted."""
-
-    score: Score
-    files: dict[str, str] | None
+# The share of the work that scoring the models takes; comparing them takes the rest.
+_SCORING = 0.97
 
 
 @dataclass(frozen=True)
@@ -62,33 +58,16 @@ def compute_boards(
     ]
     data = {s: checked_identity(s, settings) for s in {selection for _, _, selection in tasks}}
     workers.make_room(max(plan.selection.sample().payoffs.size for plan in plans))
+    jobs = [
+        ModelJob(entrant, partial(_score, own, settings), Score, ["score", data[own], settings])
+        for _, entrant, own in tasks
+    ]
+    outcomes = run_model_jobs(jobs, workers, cache, lambda share: progress(_SCORING * share))
     scores = [[Score(row) for row in plan.unusable] for plan in plans]
-    todo = []
-    for board, entrant, selection in tasks:
-        identified = ("score", data[selection], settings, entrant.label, entrant.digest)
-        key = entrant.digest and cache.key(*identified)
-        if entrant.source is None:
-            scores[board].append(_failed(entrant, entrant.failure))
-        elif key and (stored := cache.get(key, Score)):
-            scores[board].append(stored)
-        else:
-            todo.append((board, entrant, selection, key))
-    shares = [0.0] * len(todo)
-
-    def report(job: int, share: float) -> None:
-        shares[job] = share
-        progress(sum(shares) / (len(todo) + len(plans) / 4))
-
-    jobs = (Job(partial(_score, e, s, settings), not e.built_in) for _, e, s, _ in todo)
-    for job, outcome in workers.run(jobs, report):
-        board, entrant, _, key = todo[job]
+    for (board, entrant, _), outcome in zip(tasks, outcomes, strict=True):
         if isinstance(outcome, Crash):
-            scores[board].append(_failed(entrant, outcome.message))
-        else:
-            scores[board].append(outcome.score)
-            if key and outcome.files is not None:
-                cache.put(key, outcome.score, outcome.files)
-        report(job, 1.0)
+            outcome = Score(Row(model=entrant.label, status="failed", message=outcome.message))
+        scores[board].append(outcome)
 
     for some in scores:
         some.sort(key=lambda score: score.row.model)
@@ -116,30 +95,22 @@ def checked_identity(selection: Selection, settings: Settings) -> list[object]:
     return identity(sample, selection.panel)
 
 
-def not_applicable(entrant: Entrant, reason: NotApplicable) -> Row:
-    row = Row(model=entrant.label, status="not-applicable", message=str(reason))
+def not_applicable(model: Model | Entrant, reason: NotApplicable) -> Row:
+    row = Row(model=model.label, status="not-applicable", message=str(reason))
     if isinstance(reason, MissingPeriods) and reason.start and reason.end:
         row.window_that_works = reason.start, reason.end
     return row
 
 
-def _failed(entrant: Entrant, message: str) -> Score:
-    return Score(Row(model=entrant.label, status="failed", message=message))
-
-
-def _score(
-    entrant: Entrant, selection: Selection, settings: Settings, progress: OnProgress
-) -> _Outcome:
-    watch = None if entrant.built_in else FileWatch()
-    sample = selection.sample()
-    with entrant.loaded() as model:
-        try:
-            score, _ = score_model(model, sample, settings, selection.panel.look_ahead, progress)
-        except NotApplicable as reason:
-            score = Score(not_applicable(entrant, reason))
-        score.row.description, score.row.citation = model.description, str(model.citation)
-        score.row.family = family_of(model)
-        return _Outcome(score, watch.digests() if watch else {})
+def _score(selection: Selection, settings: Settings, model: Model, progress: OnProgress) -> Score:
+    sample, look_ahead = selection.sample(), selection.panel.look_ahead
+    try:
+        score, _ = score_model(model, sample, settings, look_ahead, progress)
+    except NotApplicable as reason:
+        score = Score(not_applicable(model, reason))
+    score.row.description, score.row.citation = model.description, str(model.citation)
+    score.row.family = family_of(model)
+    return score
 
 
 def _assemble(
