@@ -47,7 +47,7 @@ class Reader:
             role = role if given.name is None else str(given.name)
             given = given.to_frame(role)
         if isinstance(given, pd.DataFrame):
-            name, read = role, partial(read_frame, given, role)
+            name, read = role, partial(read_frame, given, role, in_memory=True)
         elif isinstance(given, str | os.PathLike):
             name = Path(Path(given).name.removesuffix(".gz")).stem
             read = partial(read_table, given)

@@ -55,7 +55,7 @@ def check_codes(table: DataTable, columns: Sequence[str]) -> list[str]:
             f"{table.source}: {column!r} is {'' if alike else 'about '}{repeated[0]:g} in "
             f"{len(repeated)} periods, from {listed(map(label, first))}, far from its other values."
         )
-        if table.literal:
+        if table.literal or table.in_memory:
             remarks.append(Doubt(f"{problem} It was read as data."))
             continue
         codes = ",".join(str(code).removesuffix(".0") for code in np.unique(repeated))

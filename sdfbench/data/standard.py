@@ -19,6 +19,7 @@ from sdfbench.data.units import (
     check_units,
     in_decimals,
     in_gross,
+    likeliest_scale,
     return_units,
     settle_units,
 )
@@ -187,7 +188,11 @@ def _gross_column_units(
             return settle_units(table, [name], own, what=what, option=_COLUMN_UNITS)
     if units is not None:
         return units, [f"{table.source}: read {name} as {EXAMPLES[units]}, and made it gross."]
-    raise InputError(
+    doubt = (
         f"{table.source}: {name} does not look like a gross rate (1.015 is 1.5% over the period). "
         f'If it is a rate of growth, state its units, as in column_units = {{{name} = "percent"}}.'
     )
+    if not table.in_memory:
+        raise InputError(doubt)
+    units = likeliest_scale(table, [name])
+    return units, [Doubt(f"{doubt} For now it is read as {EXAMPLES[units]}.")]

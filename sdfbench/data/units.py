@@ -39,6 +39,7 @@ _LOG = re.compile(
     r"|continuously.comp"
 )
 _LEVEL_NAME = re.compile(r"price|index|level|close|nav|cum|log|fx|exch|usd|eur|gbp")
+_NEAR = 0.2  # A typical return over one period, in decimals, is smaller than this.
 _LARGEST_LOG = 200.0
 _LEAST_PAID = 0.8  # percent a year
 # Only whole numbers with this yearly volatility are more likely basis points than percent.
@@ -115,35 +116,16 @@ def settle_units(
         stated = "log-percent"
     scale = next(iter(groups), None) if stated is None else _scale_of(stated)
     steady = [name for name, found in profiles.items() if found.kind == "steady"]
-    if stated is None:
-        odd = [
-            name
-            for name in steady
-            if not any(is_bill(table, name, s, risky) for s in {scale, profiles[name].scale} if s)
-        ]
-        # A column named as a bill, on a scale that is in doubt, needs only its units.
-        if scale is None:
-            odd = [n for n in odd if not (profiles[n].named_bill and profiles[n].bill_scales)]
-        if odd:
-            raise _not_returns(table, odd, profiles, option)
-        if scale is None:
-            yearly = ", or for yearly rates to yearly-percent or yearly-decimal" * bool(steady)
-            raise InputError(
-                f"{source}: the numbers do not show whether the {what} are in percent, decimals "
-                f"or gross. Set {option} to the one that they are in{yearly}."
-            )
-        if len(groups) > 1:
-            raise InputError(
-                f"{source}: the scales of the {what} disagree: {describe_groups(groups)}. Put all "
-                f"in the same units. Only if they already are, state them with {option}."
-            )
-        if scale == "percent" and _in_basis_points(table, risky):
-            raise InputError(
-                f"{source}: the {what} look like basis points. Divide them by 100. "
-                f"Only if they are in percent already, state that with {option}."
-            )
+    remarks: list[str] = []
+    if stated is None and (doubt := _doubt_of_units(table, profiles, what, option)):
+        if not table.in_memory:
+            raise InputError(doubt)
+        scale = scale or likeliest_scale(table, risky or columns)
+        remarks.append(Doubt(f"{doubt} For now they are read as {EXAMPLES[scale]}."))
     units = stated or cast(Scale, scale)
-    remarks = check_stillness(table, risky) + _against_labels(table, columns, steady, units, option)
+    remarks += check_stillness(table, risky) + _against_labels(
+        table, columns, steady, units, option
+    )
     if stated is None and (levels := may_be_levels(table, risky)):
         remarks.append(
             Doubt(
@@ -158,6 +140,51 @@ def settle_units(
     if stated is not None:
         remarks += _against_stated(table, profiles, stated, what, option)
     return units, remarks
+
+
+def _doubt_of_units(
+    table: DataTable, profiles: Mapping[str, Profile], what: str, option: str
+) -> str:
+    """Say why the units of some returns cannot be inferred, or return nothing if they can."""
+    groups, source = group_by_scale(profiles), table.source
+    scale = next(iter(groups), None)
+    risky = [name for name, found in profiles.items() if found.kind == "risky"]
+    steady = [name for name, found in profiles.items() if found.kind == "steady"]
+    odd = [
+        name
+        for name in steady
+        if not any(is_bill(table, name, s, risky) for s in {scale, profiles[name].scale} if s)
+    ]
+    # A column named as a bill, on a scale that is in doubt, needs only its units.
+    if scale is None:
+        odd = [n for n in odd if not (profiles[n].named_bill and profiles[n].bill_scales)]
+    if odd:
+        return str(_not_returns(table, odd, profiles, option))
+    if scale is None:
+        yearly = ", or for yearly rates to yearly-percent or yearly-decimal" if steady else ""
+        return (
+            f"{source}: the numbers do not show whether the {what} are in percent, decimals "
+            f"or gross. Set {option} to the one that they are in{yearly}."
+        )
+    if len(groups) > 1:
+        return (
+            f"{source}: the scales of the {what} disagree: {describe_groups(groups)}. Put all "
+            f"in the same units. Only if they already are, state them with {option}."
+        )
+    if scale == "percent" and _in_basis_points(table, risky):
+        return (
+            f"{source}: the {what} look like basis points. Divide them by 100. "
+            f"Only if they are in percent already, state that with {option}."
+        )
+    return ""
+
+
+def likeliest_scale(table: DataTable, columns: Sequence[str]) -> Scale:
+    """Return the scale that suits some columns best, where the numbers leave doubt."""
+    values = np.concatenate([known(table, name) for name in columns])
+    if not len(values) or (values.min() >= 0 and abs(np.median(values) - 1) < _NEAR):
+        return "gross"
+    return "decimal" if values.min() >= -1 and abs(np.median(values)) < _NEAR else "percent"
 
 
 def _in_basis_points(table: DataTable, risky: Sequence[str]) -> bool:

@@ -28,6 +28,7 @@ class Request:
     decimal: DecimalMark | None = None
     use: tuple[str, ...] = ()
     missing: Missing = None
+    in_memory: bool = False
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sdfbench.arrays import Array
 from sdfbench.data.tables.remarks import Doubt
@@ -54,10 +55,13 @@ def stated_codes(missing: Missing) -> tuple[float, ...] | Literal["none"]:
         ) from None
 
 
-def mask_codes(frame: pd.DataFrame, stated: Sequence[float]) -> tuple[pd.DataFrame, str, list[str]]:
+def mask_codes(
+    frame: pd.DataFrame, stated: Sequence[float], *, in_memory: bool = False
+) -> tuple[pd.DataFrame, str, list[str]]:
     """Return `frame` without the `stated` codes and those that cannot be data.
 
     With it come a note on what was masked, and warnings of values that may be codes or data.
+    In a user's DataFrame, a value that could be a return is never masked where that leaves a hole.
     """
     values = frame.to_numpy()
     rounded = np.round(np.clip(values, -1e100, 1e100), 5)
@@ -68,6 +72,9 @@ def mask_codes(frame: pd.DataFrame, stated: Sequence[float]) -> tuple[pd.DataFra
     for column in map(int, np.flatnonzero(suspect.any(axis=0))):
         cells = np.where(coded[:, column], np.nan, rounded[:, column])
         sure, unsure = _codes_among(cells[~np.isnan(cells)])
+        if in_memory:
+            kept = [code for code in sure if _may_be_data(code, cells, suspect[:, column])]
+            sure, unsure = [code for code in sure if code not in kept], [*unsure, *kept]
         for code in (*sure, *unsure):
             rows = np.flatnonzero(cells == code)
             if lone_loss := len(rows) == 1 and _is_loss(code):
@@ -81,7 +88,7 @@ def mask_codes(frame: pd.DataFrame, stated: Sequence[float]) -> tuple[pd.DataFra
                 doubts.append(f"{seen}. If that marks a missing value, set --missing={code:g}.")
             elif lone_loss:
                 doubts.append(f"{seen}, read as missing. For a true loss, set --missing to none.")
-    more = f" {len(doubts) - 1} more values are in like doubt." * (len(doubts) > 1)
+    more = f" {len(doubts) - 1} more values are in like doubt." if len(doubts) > 1 else ""
     doubts = [Doubt(doubt + more) for doubt in doubts[:1]]
     if not coded.any():
         return frame, "", doubts
@@ -89,6 +96,15 @@ def mask_codes(frame: pd.DataFrame, stated: Sequence[float]) -> tuple[pd.DataFra
     names = frame.columns[np.flatnonzero(coded.any(axis=0))]
     where = listed(names) if len(names) <= 4 else f"{len(names)} columns"
     return frame.mask(coded), f"read {codes} as missing ({coded.sum()} in {where}).", doubts
+
+
+def _may_be_data(code: float, cells: Array, suspect: NDArray[np.bool_]) -> bool:
+    """Tell whether a code is a loss that a return could be, and is no run at a column's end."""
+    if code <= -100 or round(100 * code, 3) in _SURE_CODES:
+        return False
+    rows, data = np.flatnonzero(cells == code), np.flatnonzero(~suspect & ~np.isnan(cells))
+    inside = len(data) > 0 and ((rows > data[0]) & (rows < data[-1])).any()
+    return bool(inside) or (len(rows) == 1 and _is_loss(code))
 
 
 def _is_loss(code: float) -> bool:

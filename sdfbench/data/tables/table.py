@@ -39,6 +39,7 @@ class DataTable:
         offered: The names of all its columns, before `use` chose among them.
         masked: The note on the codes that were read as missing, if any were.
         literal: Whether the user said that no number is a code for a missing value.
+        in_memory: Whether it is a user's DataFrame, which no guess may refuse.
         former: The name in the file of each column that has been renamed.
         notes: Everything that was inferred or set aside, to be shown to the user.
         days: The days that the dates name, which say in which month a week belongs.
@@ -53,6 +54,7 @@ class DataTable:
     offered: tuple[str, ...] = field(default=(), repr=False)
     masked: str = ""
     literal: bool = False
+    in_memory: bool = False
     former: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     days: pd.PeriodIndex | None = field(default=None, repr=False)
@@ -107,10 +109,16 @@ def read_frame(
     date_order: DateOrder | None = None,
     use: Sequence[str] = (),
     missing: Missing = None,
+    in_memory: bool = False,
 ) -> DataTable:
     """Read a DataFrame that is dated by its index or its columns; `source` names it."""
     request = Request(
-        frequency=frequency, strict=strict, date_order=date_order, use=_folded(use), missing=missing
+        frequency=frequency,
+        strict=strict,
+        date_order=date_order,
+        use=_folded(use),
+        missing=missing,
+        in_memory=in_memory,
     )
     return _read([frame_grid(frame, source)], request)
 
@@ -152,8 +160,10 @@ def _read(grids: list[Grid], request: Request) -> DataTable:
     offered = (*roles, *frame.columns)
     kept = [name for word in request.use for name in frame.columns if name.casefold() == word]
     frame = frame[list(dict.fromkeys(kept))] if kept else frame
-    frame, masked, doubts = (frame, "", []) if codes == "none" else mask_codes(frame, codes)
-    notes += [masked, *doubts] if masked else doubts
+    masked = ""
+    if codes != "none":
+        frame, masked, doubts = mask_codes(frame, codes, in_memory=request.in_memory)
+        notes += [masked, *doubts] if masked else doubts
     if frame.isna().all(axis=None):
         raise InputError(f"{grid.source} has only missing values under {listed(frame.columns)}.")
     roles += [name for column, name in enumerate(block.names) if column in dated.date_columns]
@@ -167,6 +177,7 @@ def _read(grids: list[Grid], request: Request) -> DataTable:
         offered=offered,
         masked=masked,
         literal=codes == "none",
+        in_memory=request.in_memory,
         notes=tuple(type(note)(f"{grid.source}: {note}") for note in notes),
         days=dated.dates.days,
     )
