@@ -18,7 +18,11 @@ def build_datasets(folder: str | Path) -> Listing:
 
 
 def fetch_datasets(
-    *, addresses: Mapping[str, str] | None = None, refresh: bool = False, timeout: float = 30.0
+    *,
+    addresses: Mapping[str, str] | None = None,
+    refresh: bool = False,
+    timeout: float = 30.0,
+    time_limit: float | None = None,
 ) -> Listing:
     """Download the publishers' files, keeping those already there, and build the full datasets.
 
@@ -27,8 +31,9 @@ def fetch_datasets(
             publisher's folder, such as "french".
         refresh: Download every file again. Where that fails, the earlier copy is used.
         timeout: The seconds for which a server may stay silent.
+        time_limit: The seconds that any one server may take over all its files.
     """
-    names = [file.name for file in FILES]
+    names = list(dict.fromkeys(file.name for file in FILES))
     with progress_bar("Downloading") as advance:
 
         def on_progress(news: full.DownloadState) -> None:
@@ -37,7 +42,11 @@ def fetch_datasets(
             advance(done / len(names))
 
         report = full.fetch_datasets(
-            addresses=addresses, refresh=refresh, timeout=timeout, on_progress=on_progress
+            addresses=addresses,
+            refresh=refresh,
+            timeout=timeout,
+            time_limit=time_limit,
+            on_progress=on_progress,
         )
     return _listing(report)
 

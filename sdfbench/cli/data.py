@@ -52,6 +52,10 @@ def fetch(
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", help="How long a server may stay silent.")
     ] = 30,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="How long one server may take over all its files."),
+    ] = None,
     format: o.Format = "table",
 ) -> None:
     """Download the publishers' files and build the full datasets."""
@@ -65,7 +69,10 @@ def fetch(
                 "Write --address as PUBLISHER=URL, such as bea=https://host/file.xlsx."
             )
         addresses[publisher] = url
-    show(sdfbench.fetch_datasets(addresses=addresses, refresh=refresh, timeout=timeout), format)
+    built = sdfbench.fetch_datasets(
+        addresses=addresses, refresh=refresh, timeout=timeout, time_limit=time_limit
+    )
+    show(built, format)
 
 
 @app.command()

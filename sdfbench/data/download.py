@@ -1,6 +1,7 @@
 """Download one file, within limits on time, attempts and size."""
 
 import logging
+import math
 import re
 import threading
 import time
@@ -37,30 +38,38 @@ class _Passing(DownloadError):
     """A failure that another attempt may not meet."""
 
 
-def download(address: str, *, timeout: float, on_bytes: OnBytes, secret: str = "") -> bytes:
+def download(
+    address: str, *, timeout: float, on_bytes: OnBytes, secret: str = "", deadline: float = math.inf
+) -> bytes:
     """Return the body at `address`, or raise `DownloadError`.
 
     Args:
         timeout: The seconds for which the server may stay silent.
         on_bytes: Called with the attempt, the bytes received and the bytes announced, if any.
         secret: Text in the address that must reach no log.
+        deadline: The reading of `time.monotonic` at which to give up.
     """
     attempt = 1
     with _kept_from_logs(secret):
         while True:
+            allowed = min(timeout * TIMEOUTS_AN_ATTEMPT, deadline - time.monotonic())
+            if allowed <= 0:
+                raise Unreachable("the server used up its time limit")
             try:
-                return _attempt(address, timeout, attempt, on_bytes)
+                return _attempt(address, min(timeout, allowed), allowed, attempt, on_bytes)
             except (_Passing, Unreachable) as error:
                 if attempt == ATTEMPTS:
                     raise type(error)(f"{error} ({ATTEMPTS} attempts)") from None
-            time.sleep(FIRST_PAUSE_SECONDS * 2 ** (attempt - 1))
+            pause = FIRST_PAUSE_SECONDS * 2 ** (attempt - 1)
+            time.sleep(max(0, min(pause, deadline - time.monotonic())))
             attempt += 1
 
 
-def _attempt(address: str, timeout: float, attempt: int, on_bytes: OnBytes) -> bytes:
+def _attempt(
+    address: str, timeout: float, allowed: float, attempt: int, on_bytes: OnBytes
+) -> bytes:
     import httpx
 
-    allowed = timeout * TIMEOUTS_AN_ATTEMPT
     deadline = time.monotonic() + allowed
     too_slow = Unreachable(f"the download did not finish in {allowed:g} seconds")
     on_bytes(attempt, 0, None)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sdfbench.data.full.recipes import RECIPES, Recipe
+from sdfbench.data.full.recipes import RECIPES, REGIONS, Recipe
 from sdfbench.data.panel import Panel
 from sdfbench.data.publishers.published import PublishedFile
 
@@ -17,7 +17,13 @@ def with_suppliers(panel: Panel) -> Panel:
 
     The dataset itself comes first, if building it again would do, and then those of its frequency.
     """
-    recipes = [recipe for recipe in RECIPES if recipe.frequency == panel.frequency]
+    # Another region's portfolios and factors have the same names, but are no substitute.
+    recipes = [
+        recipe
+        for recipe in RECIPES
+        if recipe.frequency == panel.frequency
+        and (recipe.name == panel.name or recipe not in REGIONS)
+    ]
     recipes.sort(key=lambda recipe: (recipe.name != panel.name, recipe.excess != panel.excess))
     absent: dict[str, str] = {}
     for recipe in recipes:
@@ -37,7 +43,7 @@ def _suppliers(recipe: Recipe) -> dict[str, PublishedFile | None]:
     """Return the file behind each column and asset set, or None if several files make it."""
     suppliers = {name: recipe.own_sources.get(name) for name in recipe.own_columns}
     suppliers |= dict.fromkeys(assets.name for assets in recipe.own_sets)
-    for file in recipe.inputs:
+    for file in reversed(recipe.inputs):
         suppliers |= dict.fromkeys([*file.gives, *(s.name for s in file.asset_sets)], file)
     return suppliers
 

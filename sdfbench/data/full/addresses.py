@@ -4,14 +4,20 @@ import os
 from collections.abc import Mapping
 from urllib.parse import urlsplit
 
-from sdfbench.data.publishers import FILES, fred, french
+from sdfbench.data.publishers import FILES, fred, french, jkp
 from sdfbench.errors import InputError, unknown
 
-FRED_API = "fred-api"
+FRED_API, JKP_MIRROR = "fred-api", "jkp-mirror"
 DEFAULTS = {
     **{file.publisher.key: file.publisher.address for file in FILES},
     FRED_API: "https://api.stlouisfed.org/fred/series/observations"
     "?series_id={name}&api_key={key}&file_type=json",
+    JKP_MIRROR: "https://data.jkpfactors.com/public/{name}.zip",
+}
+# The keys of the addresses that are tried in turn, for a publisher that has several.
+_ROUTES = {
+    fred.PUBLISHER.key: (FRED_API, fred.PUBLISHER.key),
+    jkp.PUBLISHER.key: (jkp.PUBLISHER.key, JKP_MIRROR),
 }
 
 
@@ -34,10 +40,15 @@ def resolve_addresses(given: Mapping[str, str]) -> dict[str, str]:
             chosen[key] = _checked(key, given[key], f"The address for {key}")
         elif address := os.environ.get(variable_for(key)):
             chosen[key] = _checked(key, address, variable_for(key))
-    if fred.PUBLISHER.key in chosen:
-        # Whoever names another source of FRED's files wants it used, with a key or without.
-        chosen.setdefault(FRED_API, "")
-    return DEFAULTS | chosen
+    # Whoever names another source of a publisher's files wants no default asked beside it.
+    unwanted = [key for publisher in _ROUTES if publisher in chosen for key in _ROUTES[publisher]]
+    return DEFAULTS | dict.fromkeys(unwanted, "") | chosen
+
+
+def routes(publisher: str, addresses: Mapping[str, str]) -> list[str]:
+    """Return the keys of the addresses at which to ask for a publisher's files, in order."""
+    keys = _ROUTES.get(publisher, (publisher,))
+    return [key for key in keys if addresses[key] and (key != FRED_API or fred_key())]
 
 
 def _checked(key: str, address: str, origin: str) -> str:

@@ -34,7 +34,7 @@ def describe(
             if not covered.empty:
                 windows[assets.name] = found = (str(covered[0]), str(covered[-1]))
                 shortfalls += _shortened(f"The default window of {assets.name}", found, start, end)
-    restricted = [source.publisher for source in sources if "Non-commercial" in source.terms]
+    restricted = dict.fromkeys(s.publisher for s in sources if "Non-commercial" in s.terms)
     terms = [f"For non-commercial use only: the data of {name}." for name in restricted]
     descriptions = recipe.columns
     manifest = Manifest(

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import pandas as pd
 
 from sdfbench.data.full import series
-from sdfbench.data.publishers import FILES, french, goyal, published
+from sdfbench.data.publishers import FILES, bea, dickerson, french, french_regions, goyal, published
 from sdfbench.data.publishers.published import AssetSet, PublishedFile
 from sdfbench.periods import Frequency
 
@@ -22,6 +23,7 @@ class Recipe:
     """A full dataset as it is when every file is at hand.
 
     Attributes:
+        needs: The files without which it cannot be built. It also needs some test assets.
         excess: It holds nominal excess returns, and not real gross ones.
         start, end: The default window; where None, that of the first asset set.
         core: Columns that the default window must cover, besides the default assets.
@@ -33,6 +35,7 @@ class Recipe:
     description: str
     frequency: Frequency
     make_frame: Callable[[series.Releases], pd.DataFrame]
+    needs: tuple[PublishedFile, ...] = ()
     excess: bool = False
     start: str | None = None
     end: str | None = None
@@ -58,15 +61,19 @@ class Recipe:
         """The description of every column."""
         returns, real = ("Excess return", "") if self.excess else ("Real gross return", ", real")
         columns: dict[str, str] = {}
-        for file in self.inputs:
+        for file in reversed(self.inputs):
             columns |= {name: f"{returns} on {what}" for name, what in file.portfolios.items()}
             columns |= {name: what + real for name, what in file.factors.items()}
             columns |= file.series
         return {**columns, **self.own_columns}
 
-    def can_be_built(self, files: Container[PublishedFile]) -> bool:
-        """Tell whether `files`, which hold the required ones, give it any test assets."""
-        return any(file.portfolios and file in files for file in self.inputs)
+    def lacks(self, files: Container[PublishedFile]) -> list[PublishedFile]:
+        """List the files that it needs and that are not among `files`."""
+        assets = [file for file in self.inputs if file.portfolios]
+        needed = list(self.needs)
+        if not any(file in files for file in assets) and set(assets).isdisjoint(needed):
+            needed += assets
+        return [file for file in needed if file not in files]
 
 
 QUARTERLY = Recipe(
@@ -74,6 +81,7 @@ QUARTERLY = Recipe(
     description="French's portfolios and factors, BEA consumption and cay, by quarter",
     frequency="quarterly",
     make_frame=series.quarterly_frame,
+    needs=(french.THREE_FACTORS, french.SIX, bea.ACCOUNTS, goyal.PREDICTORS),
     start="1953Q1",
     end="2019Q4",
     scaling="cay",
@@ -102,6 +110,7 @@ MONTHLY = Recipe(
     description="French's portfolios and factors, and Goyal's return predictors, by month",
     frequency="monthly",
     make_frame=series.monthly_frame,
+    needs=(french.THREE_FACTORS, french.SIX, goyal.PREDICTORS),
     start="1947-01",
     end="2019-12",
     scaling="dividend_yield",
@@ -120,6 +129,7 @@ ANOMALIES = Recipe(
     description="Long-short US stock anomalies and traded factors, by month",
     frequency="monthly",
     make_frame=series.excess_frame,
+    needs=(french.THREE_FACTORS,),
     excess=True,
     notes=("The anomalies were chosen with hindsight, for their returns in much of this sample.",),
 )
@@ -131,4 +141,29 @@ ASSET_CLASSES = Recipe(
     excess=True,
     notes=("mkt_rf, smb, hml and the bill return are those in He, Kelly and Manela's file.",),
 )
-RECIPES = (QUARTERLY, MONTHLY, ANOMALIES, ASSET_CLASSES)
+STOCKS_AND_BONDS = Recipe(
+    name=published.STOCKS_AND_BONDS,
+    description="US corporate bonds, stock anomalies and their factors, by month",
+    frequency="monthly",
+    make_frame=series.excess_frame,
+    needs=(dickerson.STOCK_FACTORS,),
+    excess=True,
+    start="1986-01",
+    end="2022-12",
+    notes=("All factors but q_me and q_eg are those in Dickerson, Julliard and Mueller's files.",),
+)
+REGIONS = tuple(
+    Recipe(
+        name=name,
+        description=f"French's portfolios and factors for {region.replace('_', ' ')}, by month",
+        frequency="monthly",
+        make_frame=partial(series.regional_frame, factors=french_regions.THREE_FACTORS[name]),
+        needs=(french_regions.THREE_FACTORS[name],),
+        excess=True,
+        start="1990-11",
+        end="2024-12",
+        notes=("Returns are in US dollars, less the US bill's. The factors are the region's own.",),
+    )
+    for name, region in french_regions.STEMS.items()
+)
+RECIPES = (QUARTERLY, MONTHLY, ANOMALIES, ASSET_CLASSES, STOCKS_AND_BONDS, *REGIONS)

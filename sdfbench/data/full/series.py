@@ -89,8 +89,17 @@ def excess_frame(releases: Releases) -> pd.DataFrame:
     frames = {file: release.frame[list(file.gives)] for file, release in releases.items()}
     assets_first = sorted(frames, key=lambda file: not file.portfolios)
     months = pd.concat([frames[file] for file in frames if file.portfolios]).index
-    joined = pd.concat([frames[file] for file in assets_first], axis=1)
-    return joined.reindex(pd.period_range(months.min(), months.max()))
+    columns: dict[str, FloatSeries] = {}
+    for file in assets_first:
+        columns |= {name: frames[file][name] for name in file.gives if name not in columns}
+    return pd.DataFrame(columns).reindex(pd.period_range(months.min(), months.max()))
+
+
+def regional_frame(releases: Releases, factors: PublishedFile) -> pd.DataFrame:
+    """Join a region's files, and take the bill return in the file of `factors` from the assets."""
+    frame = excess_frame(releases)
+    bill = releases[factors].frame["rf"].reindex(frame.index)
+    return frame.assign(**{name: frame[name] - bill for f in releases for name in f.portfolios})
 
 
 def _real_returns(releases: Releases, inflation: FloatSeries) -> pd.DataFrame:

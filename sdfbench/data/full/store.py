@@ -33,9 +33,10 @@ def load(name: str) -> Panel:
     path = manifest_path(name)
     if not path.exists():
         recipe = next(recipe for recipe in RECIPES if recipe.name == name)
-        files = [] if recipe.own_sets else [file for file in recipe.inputs if file.portfolios]
-        needs = f" Its assets come from {' or '.join(map(origin, files))}." if files else ""
-        raise NotBuilt(f"Dataset {name!r} is not built yet. {HOW_TO_BUILD}{needs}")
+        # One file of each publisher is enough to say where to look.
+        files = {file.publisher: file for file in reversed(recipe.lacks(()))}
+        needs = "; ".join(origin(file) for file in reversed(files.values()))
+        raise NotBuilt(f"Dataset {name!r} is not built yet. {HOW_TO_BUILD} It draws on {needs}.")
     try:
         return with_suppliers(read_manifest(path))
     except (InputError, OSError) as error:

@@ -6,8 +6,10 @@ them. A new publisher of monthly factors or portfolios needs such a module and i
 
 from sdfbench.data.publishers import (
     bea,
+    dickerson,
     fred,
     french,
+    french_regions,
     global_q,
     goyal,
     hkm,
@@ -17,7 +19,11 @@ from sdfbench.data.publishers import (
     stambaugh,
 )
 
-# A dataset's asset sets come in this order, and the first is its default.
-_MODULES = (french, bea, goyal, fred, lettau, global_q, stambaugh, jkp, kozak, hkm)
+# A dataset's asset sets come in this order, and the first is its default. Where two of its files
+# give the same column, the earlier one's is taken.
+_MODULES = (
+    *(french, french_regions, bea, goyal, fred, lettau, dickerson),
+    *(global_q, stambaugh, jkp, kozak, hkm),
+)
 
 FILES = tuple(file for module in _MODULES for file in module.FILES)

@@ -89,7 +89,6 @@ ACCOUNTS = PublishedFile(
     name="Section2All_xls.xlsx",
     stem="Section2All_xls",
     read=read_bea,
-    required=True,
     datasets=(QUARTERLY,),
     series={
         "consumption_growth": "Gross growth of real nondurables and services, less clothing "

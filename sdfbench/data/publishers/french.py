@@ -16,7 +16,7 @@ from sdfbench.data.publishers.published import (
     Publisher,
 )
 from sdfbench.data.publishers.release import Release, from_percent, select
-from sdfbench.data.tables import read_table
+from sdfbench.data.tables import DataTable, read_table
 from sdfbench.errors import InputError, listed
 
 PUBLISHER = Publisher(
@@ -27,6 +27,18 @@ PUBLISHER = Publisher(
 )
 _PORTFOLIO_TABLE = "Value Weighted Returns"
 _FIRST_IN_NEW_FORMAT = "202501"
+# Our letter and our word for each sort, by French's code.
+_SORTS = {
+    "BM": ("V", "book-to-market"),
+    "PRIOR": ("M", "momentum"),
+    "OP": ("P", "profitability"),
+    "INV": ("I", "investment"),
+}
+LONG_SHORT = {
+    "mom": "Winners minus losers",
+    "rmw": "Robust minus weak profitability",
+    "cma": "Conservative minus aggressive investment",
+}
 
 
 def read_french(path: Path, columns: Mapping[str, str], *, portfolios: bool) -> Release:
@@ -35,7 +47,7 @@ def read_french(path: Path, columns: Mapping[str, str], *, portfolios: bool) -> 
     `columns` gives our name for each of French's.
     """
     # The table of monthly factors has no title, and comes first.
-    table = read_table(path, table=_PORTFOLIO_TABLE if portfolios else 1, frequency="monthly")
+    table = _value_weighted(path) if portfolios else read_table(path, table=1, frequency="monthly")
     percent = select(table, columns)
     if portfolios and table.frame.shape[1] != len(columns):
         # Files of other sorts use the same names for other portfolios.
@@ -43,9 +55,22 @@ def read_french(path: Path, columns: Mapping[str, str], *, portfolios: bool) -> 
             f"{table.source} has {table.frame.shape[1]} portfolios, not {len(columns)}. "
             "Give each of French's files the name under which he offers it."
         )
-    database = re.search(r"(\d{6}) CRSP", table.preamble)
-    edition = f"CRSP {database[1]}" if database else ""
+    database = re.search(r"(\d{6}) (CRSP|Bloomberg)", table.preamble)
+    edition = f"{database[2]} {database[1]}" if database else ""
+    if portfolios and not table.title:
+        edition = "taken as value-weighted"
     return Release(from_percent(percent, table.source), edition, table.notes)
+
+
+def _value_weighted(path: Path) -> DataTable:
+    """Find the table by its title, unless the file was cut down to a table with no text above."""
+    try:
+        return read_table(path, table=_PORTFOLIO_TABLE, frequency="monthly")
+    except InputError:
+        first = read_table(path, table=1, frequency="monthly")
+        if first.title or first.preamble:
+            raise
+        return first
 
 
 def mixed_formats(sources: Iterable[Source]) -> list[str]:
@@ -86,7 +111,7 @@ def _portfolios(stem: str, names: Iterable[str], portfolios: Mapping[str, str]) 
     )
 
 
-def _sorted_names(sizes: int, ranks: int, code: str) -> list[str]:
+def sorted_names(sizes: int, ranks: int, code: str) -> list[str]:
     """List French's names of a sort on size and on `code`, whose corners have words."""
     size_words, rank_words = {1: "SMALL", sizes: "BIG"}, {1: "Lo", ranks: "Hi"}
     return [
@@ -98,17 +123,19 @@ def _sorted_names(sizes: int, ranks: int, code: str) -> list[str]:
     ]
 
 
-def _quintiles(
-    stem: str, code: str, letter: str, sort: str, asset_set: str, start: str | None = None
-) -> PublishedFile:
-    """Describe a file of 25 portfolios, which we name like S1V5 if `letter` is V."""
+def quintiles(stem: str, code: str) -> PublishedFile:
+    """Describe a file of 25 portfolios, which we name like S1V5 if `code` is BM."""
+    letter, sort = _SORTS[code]
     portfolios = {
         f"S{size}{letter}{rank}": f"size quintile {size}, {sort} quintile {rank}"
         for size in range(1, 6)
         for rank in range(1, 6)
     }
-    file = _portfolios(stem, _sorted_names(5, 5, code), portfolios)
-    return replace(file, asset_sets=(AssetSet(asset_set, (*portfolios, "tbill"), start),))
+    return _portfolios(stem, sorted_names(5, 5, code), portfolios)
+
+
+def _with_bill(file: PublishedFile, asset_set: str, start: str | None = None) -> PublishedFile:
+    return replace(file, asset_sets=(AssetSet(asset_set, (*file.portfolios, "tbill"), start),))
 
 
 THREE_FACTORS = replace(
@@ -121,20 +148,16 @@ THREE_FACTORS = replace(
             "hml": "High minus low book-to-market",
         },
     ),
-    required=True,
     datasets=(QUARTERLY, MONTHLY, ANOMALIES),
 )
-SIX = replace(
-    _portfolios(
-        "6_Portfolios_2x3",
-        _sorted_names(2, 3, "BM"),
-        {
-            f"{size}{style}": f"{size.lower()} stocks of {level} book-to-market"
-            for size in ("Small", "Big")
-            for style, level in (("Growth", "low"), ("Neutral", "medium"), ("Value", "high"))
-        },
-    ),
-    required=True,
+SIX = _portfolios(
+    "6_Portfolios_2x3",
+    sorted_names(2, 3, "BM"),
+    {
+        f"{size}{style}": f"{size.lower()} stocks of {level} book-to-market"
+        for size in ("Small", "Big")
+        for style, level in (("Growth", "low"), ("Neutral", "medium"), ("Value", "high"))
+    },
 )
 _TEN = ("NoDur", "Durbl", "Manuf", "Enrgy", "HiTec", "Telcm", "Shops", "Hlth", "Utils", "Other")
 INDUSTRIES = replace(
@@ -146,19 +169,14 @@ FILES = (
     THREE_FACTORS,
     SIX,
     INDUSTRIES,
-    _quintiles("25_Portfolios_5x5", "BM", "V", "book-to-market", "twenty-five-bill"),
-    _quintiles("25_Portfolios_ME_Prior_12_2", "PRIOR", "M", "momentum", "size-momentum"),
-    _quintiles(
-        "25_Portfolios_ME_OP_5x5", "OP", "P", "profitability", "size-profitability", "1963-07"
-    ),
-    _quintiles("25_Portfolios_ME_INV_5x5", "INV", "I", "investment", "size-investment", "1963-07"),
-    _factors("F-F_Momentum_Factor", {"Mom": "mom"}, {"mom": "Winners minus losers"}),
+    _with_bill(quintiles("25_Portfolios_5x5", "BM"), "twenty-five-bill"),
+    _with_bill(quintiles("25_Portfolios_ME_Prior_12_2", "PRIOR"), "size-momentum"),
+    _with_bill(quintiles("25_Portfolios_ME_OP_5x5", "OP"), "size-profitability", "1963-07"),
+    _with_bill(quintiles("25_Portfolios_ME_INV_5x5", "INV"), "size-investment", "1963-07"),
+    _factors("F-F_Momentum_Factor", {"Mom": "mom"}, {"mom": LONG_SHORT["mom"]}),
     _factors(
         "F-F_Research_Data_5_Factors_2x3",
         {"RMW": "rmw", "CMA": "cma"},
-        {
-            "rmw": "Robust minus weak profitability",
-            "cma": "Conservative minus aggressive investment",
-        },
+        {name: LONG_SHORT[name] for name in ("rmw", "cma")},
     ),
 )

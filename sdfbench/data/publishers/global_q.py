@@ -2,7 +2,12 @@
 
 from pathlib import Path
 
-from sdfbench.data.publishers.published import PublishedFile, Publisher
+from sdfbench.data.publishers.published import (
+    STOCKS_AND_BONDS,
+    US_DATASETS,
+    PublishedFile,
+    Publisher,
+)
 from sdfbench.data.publishers.release import Release, from_percent, select
 from sdfbench.data.tables import read_table
 
@@ -25,6 +30,7 @@ FILES = (
         stem="q5_factors_monthly",
         patterns=(r"q5_factors_monthly(_\d{4}[a-z]?)?",),
         read=read_q_factors,
+        datasets=(*US_DATASETS, STOCKS_AND_BONDS),
         factors={
             "q_me": "Size factor of the q-factor model",
             "q_ia": "Investment factor of the q-factor model",

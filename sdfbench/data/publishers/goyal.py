@@ -40,7 +40,6 @@ PREDICTORS = PublishedFile(
     stem="PredictorData",
     patterns=(r"PredictorData\d*", r"Data\d{4}(?=\.xls|\.zip)"),
     read=read_goyal,
-    required=True,
     datasets=(QUARTERLY, MONTHLY),
     series={
         "spex": "Log change of the S&P 500 index less the log bill return",

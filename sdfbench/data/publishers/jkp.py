@@ -30,15 +30,16 @@ def read_themes(path: Path) -> Release:
     return Release(in_decimals(returns, table.source), notes=table.notes)
 
 
+PUBLISHER = Publisher(
+    "jkp",
+    "Theis Ingerslev Jensen, Bryan Kelly and Lasse Heje Pedersen, Global Factor Data",
+    "Non-commercial use only (CC BY-NC 4.0). Cite Jensen, Kelly and Pedersen (2023).",
+    "https://jkpfactors-data.s3.amazonaws.com/public/{name}.zip",
+)
 _STEM = "[usa]_[all_themes]_[monthly]_[vw_cap]"
 FILES = (
     PublishedFile(
-        publisher=Publisher(
-            "jkp",
-            "Theis Ingerslev Jensen, Bryan Kelly and Lasse Heje Pedersen, Global Factor Data",
-            "Non-commercial use only (CC BY-NC 4.0). Cite Jensen, Kelly and Pedersen (2023).",
-            "https://jkpfactors-data.s3.amazonaws.com/public/{name}.zip",
-        ),
+        publisher=PUBLISHER,
         name=f"{_STEM}.zip",
         stem=_STEM,
         read=read_themes,

@@ -24,7 +24,13 @@ def read_anomalies(path: Path) -> Release:
 
 FILES = (
     PublishedFile(
-        publisher=Publisher("kozak", "Serhiy Kozak", "Cite Kozak, Nagel and Santosh (2020).", ""),
+        publisher=Publisher(
+            "kozak",
+            "Serhiy Kozak",
+            "Cite Kozak, Nagel and Santosh (2020).",
+            "https://raw.githubusercontent.com/serhiykozak/SCS/"
+            "f0959e98c0b4022e24dcede00f48f40789d7ab27/Data/Instruments/{name}.csv",
+        ),
         name="managed_portfolios_anom_50.csv",
         stem="managed_portfolios_anom_50",
         read=read_anomalies,

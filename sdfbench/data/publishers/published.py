@@ -10,6 +10,8 @@ from sdfbench.data.publishers.release import Release
 
 QUARTERLY, MONTHLY = "us-quarterly-full", "us-monthly-full"
 ANOMALIES, ASSET_CLASSES = "us-anomalies", "asset-classes"
+STOCKS_AND_BONDS = "stocks-and-bonds"
+US_DATASETS = (QUARTERLY, MONTHLY, ANOMALIES, ASSET_CLASSES)
 
 _EXTENSION = r"(_csv|_txt)?((\.csv|\.txt|\.xlsx?)(\.zip)?|\.zip)"
 
@@ -49,12 +51,12 @@ class PublishedFile:
     column by its name.
 
     Attributes:
-        name: The name under which a download is saved.
+        name: The name under which a download is saved. The tables of one archive share it.
         stem: The publisher's own word for it, which stands for `{name}` in an address.
         patterns: What the name of a copy may be before its extension, the best first. By default
             it is the stem.
         datasets: The datasets that take the file.
-        portfolios: Total returns for a dataset of real returns, and otherwise excess returns.
+        portfolios: French's are total returns, and the others' are excess returns.
         factors: Long-short returns.
         series: Other columns. A dataset of real returns makes these by its own arithmetic.
     """
@@ -64,8 +66,7 @@ class PublishedFile:
     stem: str
     read: Callable[[Path], Release]
     patterns: tuple[str, ...] = ()
-    required: bool = False
-    datasets: tuple[str, ...] = (QUARTERLY, MONTHLY, ANOMALIES, ASSET_CLASSES)
+    datasets: tuple[str, ...] = US_DATASETS
     portfolios: Mapping[str, str] = field(default_factory=dict)
     factors: Mapping[str, str] = field(default_factory=dict)
     series: Mapping[str, str] = field(default_factory=dict)

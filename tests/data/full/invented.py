@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from sdfbench.data.publishers import jkp, kozak
+from sdfbench.data.publishers import dickerson, french_regions, jkp, kozak
 
 MONTHS = pd.period_range("1990-01", "1995-11", freq="M")
 QUARTERS = pd.period_range("1990Q1", "1995Q4", freq="Q")
@@ -95,6 +95,26 @@ HKM = _percent(
     *(f"{kind}_{n + 1:02}" for kind, count in _CLASSES.items() for n in range(count)),
 )
 HKM = (HKM / 100).round(4).assign(rf=_rate(0.004))
+
+
+REGION = {
+    "3_Factors": _percent("Mkt-RF", "SMB", "HML").assign(RF=_rate(0.4).round(2)),
+    "25_Portfolios_ME_BE-ME": _size_value(5, 5),
+}
+for _sort, _code in (("Prior_12_2", "PRIOR"), ("OP", "OP"), ("INV", "INV")):
+    REGION[f"25_Portfolios_ME_{_sort}"] = _size_value(5, 5, _code)
+    REGION[f"6_Portfolios_ME_{_sort}"] = _size_value(2, 3, _code)
+_BUNDLE_COLUMNS = {
+    "bond_insample_test_assets_50_excess": [f"{n}_{s}" for s in "xy" for n in range(1, 26)],
+    "equity_anomalies_composite_33": dickerson.FILES[1].portfolios,
+    "traded_equity": (
+        *("BAB", "CMAs", "CMA", "FIN", "HML", "HML_DEV", "HMLs", "LIQ", "MGMT", "MKTS", "MKTSs"),
+        *("MOMS", "PEAD", "PERF", "QMJ", "RMW", "R_IA", "R_ROE", "SMB"),
+    ),
+    "traded_bond_excess": ("MKTB", "MKTBD"),
+    "nontraded": ("VIX", "CPTL"),
+}
+BUNDLE = {name: (_percent(*columns) / 100).round(4) for name, columns in _BUNDLE_COLUMNS.items()}
 
 
 def zipped(name, content, **others):
@@ -228,7 +248,7 @@ def hkm_archive(frame=HKM):
 
 @cache
 def published():
-    """Return the content of every file, by its path in a folder of downloads."""
+    """Return the files of the four US datasets, by their paths in a folder of downloads."""
     return {
         **{
             f"french/{stem}_CSV.zip": zipped(f"{stem}.CSV", french_text(frame))
@@ -246,6 +266,27 @@ def published():
         "jkp/[usa]_[all_themes]_[monthly]_[vw_cap].zip": zipped("themes.csv", themes_text()),
         "kozak/managed_portfolios_anom_50.csv": dated(ANOMALIES, "date", "%m/%Y").encode(),
         "hkm/He_Kelly_Manela_Factors.zip": hkm_archive(),
+    }
+
+
+def bundle_tables():
+    spellings = dict.fromkeys(BUNDLE, "%Y-%m-%d") | {"nontraded": "%d/%m/%Y"}
+    return {f"{name}.csv": dated(frame, "date", spellings[name]) for name, frame in BUNDLE.items()}
+
+
+@cache
+def other_markets():
+    """Return the files of the regions, which all have the same numbers, and the bond bundle."""
+    texts = {
+        name: french_text(frame).replace(b"CRSP", b"Bloomberg") for name, frame in REGION.items()
+    }
+    return {
+        **{
+            f"french/{region}_{name}_CSV.zip": zipped(f"{region}_{name}.csv", text)
+            for region in french_regions.STEMS.values()
+            for name, text in texts.items()
+        },
+        "dickerson/djm_data.zip": zipped("notes.txt", "No table.", **bundle_tables()),
     }
 
 

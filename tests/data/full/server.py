@@ -10,10 +10,14 @@ from tests.data.full import invented
 
 
 class Server(ThreadingHTTPServer):
-    """Serves the invented files. `replies[name]` lists other replies; its last one repeats."""
+    """Serves `files`. `replies[name]` lists other replies; its last one repeats.
+
+    Any other name is not found, and is not counted in `asked`.
+    """
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
+        self.files = dict(invented.published())
         self.replies = {}
         self.asked = Counter()
         self.requests = []
@@ -29,6 +33,8 @@ class Server(ThreadingHTTPServer):
             "global-q": f"{root}/global-q/{{name}}.csv",
             "stambaugh": f"{root}/stambaugh/{{name}}.txt",
             "jkp": f"{root}/jkp/{{name}}.zip",
+            "jkp-mirror": f"{root}/jkp-mirror/{{name}}.zip",
+            "dickerson": f"{root}/dickerson/{{name}}.zip",
             "kozak": f"{root}/kozak/{{name}}.csv",
             "hkm": f"{root}/hkm/{{name}}.zip",
         }
@@ -37,9 +43,12 @@ class Server(ThreadingHTTPServer):
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         name = unquote(self.path.partition("?")[0].lstrip("/"))
+        if name not in self.server.files and name not in self.server.replies:
+            status(404)(self)
+            return
         self.server.asked[name] += 1
         self.server.requests.append((self.path, self.headers))
-        replies = self.server.replies.get(name) or [body(invented.published()[name])]
+        replies = self.server.replies.get(name) or [body(self.server.files[name])]
         reply = replies.pop(0) if len(replies) > 1 else replies[0]
         with suppress(ConnectionError):  # The client is meant to hang up on bad replies.
             reply(self)

@@ -138,23 +138,39 @@ def test_a_missing_optional_file_drops_only_its_columns(folder, name, columns, n
     assert rest.equals(whole[rest.columns])
 
 
-def test_every_missing_required_file_is_named_with_its_place(folder):
-    names = (SIX, "bea/Section2All_xls.xlsx")
-    for name in names:
-        (folder / name).unlink()
-    with pytest.raises(InputError, match=r"ftp/6_Portfolios_2x3_CSV\.zip") as caught:
-        build_datasets(folder)
-    assert all(f"save it as {folder / name}" in str(caught.value) for name in names)
+@pytest.mark.parametrize(
+    ("name", "lost"),
+    [
+        ("bea/Section2All_xls.xlsx", {QUARTERLY}),
+        ("goyal/PredictorData.xlsx", {QUARTERLY, MONTHLY}),
+        (SIX, {QUARTERLY, MONTHLY}),
+    ],
+)
+def test_a_missing_file_costs_only_the_datasets_that_need_it(folder, name, lost):
+    (folder / name).unlink()
+    report = build_datasets(folder)
+    assert set(report.datasets) == {QUARTERLY, MONTHLY, "us-anomalies", "asset-classes"} - lost
+    for dataset in lost:
+        (note,) = [note for note in report.notes if note.startswith(f"{dataset} is not built")]
+        assert f"It lacks {Path(name).name}. Download it from https://" in note
+        assert note.endswith(f"save it as {folder / name}")
+
+
+def test_a_folder_that_gives_no_dataset_is_refused_with_what_each_lacks(tmp_path):
+    with pytest.raises(InputError, match=r"ftp/Japan_3_Factors_CSV\.zip") as caught:
+        build_datasets(tmp_path)
+    assert str(caught.value).count("is not built. It lacks") == 8
     with pytest.raises(InputError, match="is not a folder"):
-        build_datasets(folder / "absent")
+        build_datasets(tmp_path / "absent")
 
 
-def test_a_gap_in_the_default_assets_is_refused(folder):
+def test_a_gap_in_the_default_assets_stops_only_their_datasets(folder):
     six = FRENCH["6_Portfolios_2x3"].copy()
     six.loc["1993-05", "BIG HiBM"] = -99.99
     replace_french(folder, "6_Portfolios_2x3", six)
-    with pytest.raises(InputError, match="lack BigValue in 1993Q2"):
-        build_datasets(folder)
+    report = build_datasets(folder)
+    assert "lack BigValue in 1993Q2" in report.notes[0]
+    assert list(report.datasets) == ["us-anomalies", "asset-classes"]
 
 
 def test_an_optional_series_that_ends_early_is_pointed_out(folder):
@@ -165,8 +181,9 @@ def test_an_optional_series_that_ends_early_is_pointed_out(folder):
 def test_files_with_no_period_in_common_are_refused(folder):
     six = FRENCH["6_Portfolios_2x3"]
     replace_french(folder, "6_Portfolios_2x3", six.set_axis(six.index - 240))
-    with pytest.raises(InputError, match="no period from 1953Q1 to 2019Q4 in common"):
-        build_datasets(folder)
+    report = build_datasets(folder)
+    assert "no period from 1953Q1 to 2019Q4 in common" in report.notes[0]
+    assert QUARTERLY not in report.datasets
 
 
 def test_an_unreadable_file_damages_nothing(folder, home):

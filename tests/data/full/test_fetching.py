@@ -4,6 +4,7 @@ import logging
 import os
 import traceback
 import zipfile
+from pathlib import Path
 
 import httpx
 import pandas as pd
@@ -15,7 +16,7 @@ from sdfbench.data.full.store import load
 from sdfbench.errors import InputError
 from tests.data.full import invented
 from tests.data.full.invented import contents, published
-from tests.data.full.server import body, cut_off, stall, status
+from tests.data.full.server import body, cut_off, stall, status, trickle
 
 SIX = "french/6_Portfolios_2x3_CSV.zip"
 INDPRO = "fred/INDPRO.csv"
@@ -67,23 +68,20 @@ def test_a_fetch_builds_what_the_same_files_build_from_disk(server, folder, caps
     ],
     ids=["403", "404", "html", "cut-off", "cut-off-unannounced", "stall", "oversized", "other"],
 )
-def test_a_failure_says_what_to_fetch_by_hand_and_damages_nothing(
-    server, home, folder, reply, reason
-):
-    (invented.write_published(home / "downloads") / SIX).unlink()
-    build_datasets(folder)
+def test_a_failure_says_what_to_fetch_by_hand_and_damages_nothing(server, home, reply, reason):
+    factors = "french/F-F_Research_Data_Factors_CSV.zip"
+    invented.write(home / "downloads" / factors, published()[factors])
     before = contents(home)
-    server.replies[SIX] = [reply]
+    server.files, server.replies[SIX] = {}, [reply]
     message = refusal(timeout=0.2 if reply is stall else 20)
-    assert "6_Portfolios_2x3_CSV.zip could not be downloaded" in message
-    assert reason in message
+    assert reason in next(line for line in message.splitlines() if Path(SIX).name in line)
     assert f"from {server.root}/{SIX} and save it as {home / 'downloads' / SIX}" in message
     assert contents(home) == before
 
 
 def test_a_second_call_asks_only_for_what_is_missing(server):
     server.replies[SIX] = [status(404), body(published()[SIX])]
-    refusal()
+    fetch_datasets()
     server.asked.clear()
     news = []
     fetch_datasets(on_progress=news.append)
@@ -123,7 +121,8 @@ def test_a_failed_refresh_uses_the_last_good_download_and_says_so(server, home, 
     os.utime(downloads / name, (noon, noon))
     server.replies[name] = [reply]
     report = fetch_datasets(refresh=True)
-    assert report.notes[0].endswith("The earlier copy is used, saved on 2020-05-17.")
+    (note,) = [note for note in report.notes if note.startswith(f"{Path(name).name} could not")]
+    assert note.endswith("The earlier copy is used, saved on 2020-05-17.")
     assert (len(report.datasets), len(report.sources)) == (4, len(published()))
     assert contents(downloads) == before
 
@@ -135,7 +134,7 @@ def test_a_silent_host_is_given_up_on_after_one_file(server, home):
         server.replies[f"fred/{path.name}"] = [stall]
     notes = " ".join(fetch_datasets(timeout=0.1).notes)
     assert server.asked == {INDPRO: 3}
-    assert "GS1.csv could not be downloaded: the server was silent" in notes
+    assert "GDPC1.csv, USREC.csv could not be downloaded: the server was silent" in notes
     assert "when asked for INDPRO.csv" in notes
 
 
@@ -167,12 +166,13 @@ def test_a_dataset_whose_publisher_is_down_stays_as_it_was(server, home, folder)
 
 def test_a_failed_optional_file_takes_no_column_from_a_built_dataset(server, home, folder):
     build_datasets(folder)
-    before = contents(home / "datasets")
     server.replies[INDPRO] = [status(403)]
-    message = refusal()
-    assert "The datasets built earlier use it" in message
-    assert f"sdfbench data build --from {home / 'downloads'}" in message
-    assert contents(home / "datasets") == before
+    report = fetch_datasets()
+    (note,) = [note for note in report.notes if "stays as it was built earlier" in note]
+    assert "It lacks INDPRO.csv" in note
+    assert f"sdfbench data build --from {home / 'downloads'}" in note
+    assert list(report.datasets) == ["us-monthly-full", "us-anomalies", "asset-classes"]
+    assert "stockholder_growth" in load("us-quarterly-full").frame
 
 
 def test_a_file_without_an_address_is_not_asked_for(server, monkeypatch):
@@ -189,8 +189,28 @@ def test_a_server_out_of_reach_is_given_up_on_after_one_file(server, monkeypatch
         raise httpx.ConnectError("Connection refused")
 
     monkeypatch.setattr(httpx.HTTPTransport, "handle_request", refuse)
-    assert refusal().count("Download it from") == len(published())
-    assert len(tried) == 3
+    assert refusal().count("is not built. It lacks") == 8
+    assert len(tried) == 3 * len(DEFAULTS.keys() - {"fred-api"})
+
+
+def test_slow_servers_use_up_only_their_own_time_and_saved_copies_stand_in(server, home):
+    invented.write_published(home / "downloads")
+    for name in published():
+        if name.startswith(("french", "fred")):
+            server.replies[name] = [trickle(b"HTTP/1.1 200 OK\r\n\r\n")]
+    report = fetch_datasets(refresh=True, time_limit=0.5)
+    assert sum(server.asked[name] for name in server.replies) == 2
+    assert server.asked[HKM] == 1
+    assert "used up its time limit" in report.notes[0]
+    assert (len(report.datasets), len(report.sources)) == (4, len(published()))
+
+
+def test_a_publishers_second_address_is_tried_unless_the_first_was_overridden(server, monkeypatch):
+    themes = next(name for name in published() if name.startswith("jkp"))
+    server.files = {themes.replace("jkp", "jkp-mirror"): published()[themes]}
+    assert "came from the address for jkp-mirror, because at the first the server" in refusal()
+    monkeypatch.delenv("SDFBENCH_URL_JKP_MIRROR")
+    assert resolve_addresses({})["jkp-mirror"] == ""
 
 
 def test_an_unwritable_home_is_named(server, tmp_path, monkeypatch):
@@ -223,12 +243,13 @@ def test_a_key_uses_the_api_and_is_neither_logged_nor_stored(
 
 
 @pytest.mark.parametrize("reply", [status(400), body(f'{{"error": "{KEY}"}}'.encode())])
-def test_a_refused_key_is_not_shown(server, folder, monkeypatch, reply):
-    build_datasets(folder)
+def test_a_refused_key_is_not_shown_and_fred_is_asked_without_it(server, monkeypatch, reply):
     monkeypatch.setenv("FRED_API_KEY", KEY)
+    server.files = {INDPRO: published()[INDPRO]}
     server.replies["api"] = [reply]
-    with pytest.raises(InputError, match="with the key in FRED_API_KEY") as caught:
+    with pytest.raises(InputError, match=r"INDPRO\.csv came from .* the key in FRED_API") as caught:
         fetch_datasets()
+    assert server.asked[INDPRO] == 1
     assert KEY not in "".join(traceback.format_exception(caught.value))
 
 
@@ -264,6 +285,7 @@ def test_bad_settings_are_refused_before_any_request(server, monkeypatch):
     assert "needs {key}" in refusal(addresses={"fred-api": server.root})
     assert "data build --from" in refusal(addresses={"bea": "files/bea.xlsx"})
     assert "must be from 0.1 to 3600" in refusal(timeout=0)
+    assert "positive number of seconds" in refusal(time_limit=0)
     assert "must be from 0.1 to 3600" in refusal(timeout=float("nan"))
     monkeypatch.setenv("SDFBENCH_URL_GOYAL", "tests may not download")
     assert "SDFBENCH_URL_GOYAL is not a web address" in refusal()
