@@ -30,6 +30,7 @@ jobs:
           sudo apt-get install -y -qq --no-install-recommends texlive-latex-base texlive-latex-recommended
       - run: make lint
       - run: make test
+      - run: make simulations
 
   lowest-versions:
     runs-on: ubuntu-latest

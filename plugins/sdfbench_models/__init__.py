@@ -20,6 +20,7 @@ from sdfbench_models import (
 REPLACEABLE = frozenset(
     {"ff6", "q4", "q5", "liquidity", "intermediary", "pca", "rp-pca", "ridge"}
     | {"ultimate-consumption", "campbell-cochrane", "long-run-risk"}
+    | {"sy4", "dhs3", "bs6", "bond-capm"}
 )
 
 
@@ -35,6 +36,10 @@ def sdfbench_models() -> list[type[Model]]:
         factors.Q4,
         factors.Q5,
         factors.Liquidity,
+        factors.Mispricing,
+        factors.Behavioural,
+        factors.BarillasShanken,
+        factors.BondCapm,
         factors.Intermediary,
         statistical.Pca,
         statistical.RiskPremiumPca,

@@ -96,6 +96,46 @@ class Liquidity(LinearModel):
     traded = True
 
 
+class Mispricing(LinearModel):
+    """Linear in the market, size and two mispricing factors. Size is French's, not the authors'."""
+
+    name = "sy4"
+    family = "traded factors"
+    citation = "Stambaugh and Yuan (2017)"
+    factors = ("mkt_rf", "smb", "mgmt", "perf")
+    traded = True
+
+
+class Behavioural(LinearModel):
+    """Linear in the market and the factors for drift after earnings and for financing."""
+
+    name = "dhs3"
+    family = "traded factors"
+    citation = "Daniel, Hirshleifer and Sun (2020)"
+    factors = ("mkt_rf", "pead", "fin")
+    traded = True
+
+
+class BarillasShanken(LinearModel):
+    """Linear in the market, size, investment, return on equity, monthly value and momentum."""
+
+    name = "bs6"
+    family = "traded factors"
+    citation = "Barillas and Shanken (2018)"
+    factors = ("mkt_rf", "smb", "q_ia", "q_roe", "hml_devil", "mom")
+    traded = True
+
+
+class BondCapm(LinearModel):
+    """Linear in the corporate bond market's excess return."""
+
+    name = "bond-capm"
+    family = "traded factors"
+    citation = "Dickerson, Mueller and Robotti (2023)"
+    factors = ("bond_market",)
+    traded = True
+
+
 class Intermediary(LinearModel):
     """Linear in the market and shocks to the primary dealers' capital ratio."""
 
