@@ -9,7 +9,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
 RESULTS := leaderboard/results
 PAPERS := chen-ludvigson chen-favilukis-ludvigson brandt lustig-van-nieuwerburgh-verdelhan
 
-.PHONY: run install test simulations lint boards leaderboard bench
+.PHONY: run install test simulations lint boards studies site leaderboard bench
 
 run: $(VENV)/.installed
 	$(BIN)/sdfbench benchmark --out results
@@ -30,7 +30,7 @@ lint: $(VENV)/.installed-dev
 boards: $(VENV)/.installed
 	$(BIN)/sdfbench benchmark --track all --out $(RESULTS)/benchmark
 
-leaderboard: boards
+studies: boards
 	$(BIN)/sdfbench run --suite leaderboard/suite.toml --out $(RESULTS)/boards >/dev/null
 	$(BIN)/sdfbench factors --out $(RESULTS)/factors >/dev/null
 	for model in ezw-smd internal-habit external-habit; do \
@@ -42,7 +42,12 @@ leaderboard: boards
 	for paper in $(PAPERS); do \
 		$(BIN)/sdfbench replicate $$paper --out $(RESULTS)/paper-$$paper >/dev/null || exit; \
 	done
+
+site: $(VENV)/.installed
 	$(BIN)/sdfbench site $(RESULTS)/* --out leaderboard/site
+
+leaderboard: studies
+	$(MAKE) site
 
 bench: $(VENV)/.installed-dev
 	$(PYTEST) tests/benchmarks --benchmark-columns=min,median,rounds
