@@ -24,7 +24,9 @@ def panel(quarterly):
     """The embedded data, with stand-ins for the factors and periods that they lack."""
     names = ["rmw", "cma", "q_me", "q_ia", "q_roe", "q_eg", "liquidity", "intermediary_capital"]
     names += ["mgmt", "perf", "pead", "fin", "hml_devil", "bond_market"]
-    stand_ins = {name: quarterly.frame.mom.shift(lag + 1, fill_value=0.0) for lag, name in enumerate(names)}
+    stand_ins = {
+        name: quarterly.frame.mom.shift(lag + 1, fill_value=0.0) for lag, name in enumerate(names)
+    }
     return replace(quarterly, frame=quarterly.frame.assign(**stand_ins))
 
 
