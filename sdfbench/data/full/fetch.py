@@ -2,8 +2,9 @@
 
 import datetime
 import math
-import tempfile
+import shutil
 import time
+import uuid
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -185,22 +186,20 @@ class _Fetcher:
 
 def _keep(body: bytes, files: Sequence[PublishedFile], place: Path) -> None:
     """Put a download at `place`, but only if the readers of `files` accept it."""
+    # On Windows, tempfile tries without end to make a folder where it may not write.
+    draft = place.parent / f".{uuid.uuid4().hex}" / place.name
     try:
-        place.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(
-            prefix=".", dir=place.parent, ignore_cleanup_errors=True
-        ) as scratch:
-            draft = Path(scratch, place.name)
-            draft.write_bytes(body)
-            try:
-                for file in files:
-                    file.read(draft)
-            except InputError as error:
-                reason = str(error).replace(str(draft), place.name).rstrip(".")
-                raise DownloadError(f"what came is unusable. {reason}") from None
+        storage.write_atomically(draft, body, durable=False)
+        for file in files:
+            file.read(draft)
         storage.write_atomically(place, body)
+    except InputError as error:
+        reason = str(error).replace(str(draft), place.name).rstrip(".")
+        raise DownloadError(f"what came is unusable. {reason}") from None
     except OSError as error:
         raise store.unwritable(error) from error
+    finally:
+        shutil.rmtree(draft.parent, ignore_errors=True)
 
 
 def _latest(get: Callable[[str], bytes], address: str) -> bytes:
