@@ -14,6 +14,9 @@ jobs:
     steps:
       - uses: actions/cache/restore@v5
         with:
-          path: .sdfbench/downloads
-          key: downloads-${{ github.run_id }}
-          restore-keys: downloads-
+          path: |
+            .sdfbench/downloads/bea/*.xlsx
+            .sdfbench/downloads/fred/G*.csv
+            .sdfbench/downloads/fred/INDPRO.csv
+          key: public-domain-${{ github.run_id }}
+          restore-keys: public-domain-

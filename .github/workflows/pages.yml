@@ -7,9 +7,13 @@ on:
   workflow_dispatch:
     inputs:
       allow-less:
-        description: Publish even if a track, or a model's score on a board, would be lost
+        description: Keep no earlier result, even if a track or a model's score is then lost
         type: boolean
         default: false
+  workflow_call:
+    secrets:
+      FRED_API_KEY:
+        required: false
 
 permissions:
   contents: read
@@ -25,7 +29,7 @@ jobs:
   build:
     if: github.ref == 'refs/heads/main'
     runs-on: ubuntu-latest
-    timeout-minutes: 120
+    timeout-minutes: 180
     permissions:
       contents: read
       pages: read
@@ -41,39 +45,50 @@ jobs:
       - id: pages
         uses: actions/configure-pages@v6
       - run: make install
+      # Pull requests can read this cache, so it holds only files in the public domain.
       - name: Restore the last downloads, which stand in for a publisher that is down
         uses: actions/cache/restore@v5
         with:
-          path: .sdfbench/downloads
-          key: downloads-${{ github.run_id }}-${{ github.run_attempt }}
-          restore-keys: downloads-
+          path: |
+            .sdfbench/downloads/bea/*.xlsx
+            .sdfbench/downloads/fred/G*.csv
+            .sdfbench/downloads/fred/INDPRO.csv
+          key: public-domain-${{ github.run_id }}-${{ github.run_attempt }}
+          restore-keys: public-domain-
       - name: Fetch and build the full datasets
         id: fetch
         continue-on-error: true
-        timeout-minutes: 20
+        timeout-minutes: 60 # Longer than all the servers' time limits together.
         env:
           FRED_API_KEY: ${{ secrets.FRED_API_KEY }}
-        run: .venv/bin/sdfbench data fetch --refresh 2>&1 | tee fetch.log
-      - name: Keep the downloads, if they built
-        if: steps.fetch.outcome == 'success'
+        run: .venv/bin/sdfbench data fetch --refresh --time-limit 240 2>&1 | tee fetch.log
+      - name: Build from the files at hand, if the fetch did not finish
+        if: steps.fetch.outcome != 'success'
+        continue-on-error: true
+        run: .venv/bin/sdfbench data build --from .sdfbench/downloads 2>&1 | tee -a fetch.log
+      - name: Keep the downloads that are in the public domain
         uses: actions/cache/save@v5
         with:
-          path: .sdfbench/downloads
-          key: downloads-${{ github.run_id }}-${{ github.run_attempt }}
+          path: |
+            .sdfbench/downloads/bea/*.xlsx
+            .sdfbench/downloads/fred/G*.csv
+            .sdfbench/downloads/fred/INDPRO.csv
+          key: public-domain-${{ github.run_id }}-${{ github.run_attempt }}
       - name: Show what was fetched
-        env:
-          OUTCOME: ${{ steps.fetch.outcome }}
         run: |
           { echo '```text'; cat fetch.log; echo '```'; } >> "$GITHUB_STEP_SUMMARY"
-          [ "$OUTCOME" = success ] || echo "::warning::The full datasets were not built."
-      - run: make leaderboard
-      - name: Refuse to publish less than is online
+      - run: make studies
+      - name: Keep the published result of each track that could not be refreshed
         env:
           SITE: ${{ steps.pages.outputs.base_url }}
           ALLOW: ${{ inputs.allow-less && '--allow-less' || '' }}
-        run: >-
-          .venv/bin/python leaderboard/guard.py ${ALLOW:+"$ALLOW"}
-          "$SITE/standings.json" leaderboard/site/standings.json | tee -a "$GITHUB_STEP_SUMMARY"
+        run: |
+          .venv/bin/python leaderboard/guard.py ${ALLOW:+"$ALLOW"} \
+            "$SITE/published.json" leaderboard/results published.json | tee guard.log
+          cat guard.log >> "$GITHUB_STEP_SUMMARY"
+          sed -n 's/^- /::warning::/p' guard.log
+      - run: make site
+      - run: mv published.json leaderboard/site/
       - uses: actions/upload-pages-artifact@v5
         with:
           path: leaderboard/site
