@@ -1,5 +1,6 @@
 """The one way in which sdfbench compiles a hot loop."""
 
+import dis
 import os
 import stat
 import sys
@@ -8,8 +9,10 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import CodeType
 from typing import Any, ParamSpec, TypeVar, cast
 
+from sdfbench.sources import SHIPPED
 from sdfbench.storage import home
 
 P = ParamSpec("P")
@@ -19,8 +22,9 @@ R = TypeVar("R")
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
     """Compile with numba on first use, cached on disk, with NumPy's rules for division.
 
-    numba notices an edit only to the file that defines the function, so a compiled function
-    should call no compiled function of another file. Calling `compiled(loop)(...)` where it is
+    numba notices an edit only to the file that defines the function. So a user's function that
+    reads any global but NumPy or math is compiled anew in each process, and a built-in one calls
+    no compiled function of another file. Calling `compiled(loop)(...)` where it is
     needed, in place of decorating, keeps numba from loading with the plugin.
 
     numba keeps machine code beside the source or in the user's home. If both are read-only, it
@@ -36,6 +40,8 @@ def _compile(function: Callable[..., object]) -> object:
     def jit(on_disk: bool) -> object:
         return numba.njit(cache=on_disk, nogil=True, error_model="numpy")(function)
 
+    if str(function.__module__).partition(".")[0] not in SHIPPED and _reads_other_values(function):
+        return jit(on_disk=False)
     with suppress(RuntimeError):  # numba's error when it finds nowhere to write.
         return jit(on_disk=True)
     settings: Any = numba.config
@@ -48,6 +54,17 @@ def _compile(function: Callable[..., object]) -> object:
     finally:
         settings.CACHE_DIR = chosen
     return jit(on_disk=False)
+
+
+def _reads_other_values(function: Any) -> bool:
+    """Whether its machine code would hold a value that can change while its file does not."""
+    codes, names = [function.__code__], set()
+    for code in codes:
+        codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+        names |= {i.argval for i in dis.get_instructions(code) if i.opname == "LOAD_GLOBAL"}
+    values = [function.__globals__[name] for name in names & function.__globals__.keys()]
+    fixed = [sys.modules.get(name) for name in ("math", "numba", "numpy")]
+    return bool(function.__closure__) or any(all(v is not m for m in fixed) for v in values)
 
 
 def _spare_folders() -> Iterator[Path]:

@@ -36,12 +36,12 @@ def write_atomically(path: Path, content: bytes | str, *, durable: bool = True) 
             if durable:
                 file.flush()
                 os.fsync(file.fileno())
-        _replace(partial, path)
+        replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
 
 
-def _replace(source: Path, target: Path) -> None:
+def replace(source: Path, target: Path) -> None:
     """Windows refuses to replace a file while another run or a virus scanner is reading it."""
     for pause in _PAUSES:
         try:

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from functools import wraps
 
 from sdfbench.data.panel import Panel
-from sdfbench.engine.catalogue import Entrant
+from sdfbench.engine.catalogue import held_entrant
 from sdfbench.engine.checking import check_in_workers
 from sdfbench.execution.pool import Workers
 from sdfbench.model import checks
@@ -24,7 +24,7 @@ __all__ = ["CHECKS"]
 
 def check_use_in_a_worker(model: Model, panel: Panel) -> None:
     with Workers(2) as workers:
-        result = check_in_workers(Entrant(model.label, model), panel, workers)
+        result = check_in_workers(held_entrant(model), panel, workers)
     if result.status != "passed":
         raise checks.CheckFailed(result.message)
 

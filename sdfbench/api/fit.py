@@ -14,7 +14,9 @@ from sdfbench.data.inputs import Inputs
 from sdfbench.engine.board_jobs import checked_identity
 from sdfbench.engine.catalogue import Catalogue, DatasetSpec, ModelSpec
 from sdfbench.engine.fit_job import examine, failed_detail
+from sdfbench.engine.model_jobs import fit_probe
 from sdfbench.errors import InputError, listed
+from sdfbench.execution.consistency import consistent
 from sdfbench.execution.pool import DEFAULT_TIMEOUT, Crash, Job, Workers
 from sdfbench.report import fits
 from sdfbench.report.document import Block
@@ -101,9 +103,12 @@ def fit(
         if others:
             names = listed(e.label for e in (entrant, *others))
             raise InputError(f"fit takes one model, and {model} gives several: {names}.")
-        job = Job(partial(examine, entrant, selection, settings, workers.size))
-        with progress_bar(entrant.label) as progress:
-            detail = workers.run_one(job, progress)
+        job = Job(
+            partial(examine, entrant, selection, settings, workers.size), not entrant.built_in
+        )
+        probes = [] if entrant.built_in else [fit_probe(entrant, selection)]
+        with progress_bar(entrant.label) as progress, consistent(probes, workers) as crashes:
+            detail = crashes.get(0) or workers.run_one(job, progress)
     if isinstance(detail, Crash):
         detail = failed_detail(entrant, selection, settings, detail.message)
     arguments: dict[str, object] = {**data, "conditional": conditional, "scaling": scaling}

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, fields
 from functools import cache, partial
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ from sdfbench.api.report import Report
 from sdfbench.engine.catalogue import Catalogue
 from sdfbench.errors import EstimationError, InputError, listed, unknown
 from sdfbench.execution.pool import DEFAULT_TIMEOUT, Crash, Job, OnProgress, Workers
+from sdfbench.execution.snapshot import Snapshot
 from sdfbench.exhibits import Chart, Table
 from sdfbench.replication import Findings, Replication, Rerun
 from sdfbench.report import replications
@@ -83,7 +84,9 @@ def replicate(
     count: int | Literal["quick", "paper"] = draws or ("paper" if paper_draws else "quick")
     with Workers(jobs, timeout) as workers:
         replication = paper if isinstance(paper, Replication) else _find(paper, workers)
-        job = Job(partial(_compare, replication, count, seed, workers.size))
+        # A snapshot arrives as what it was taken of.
+        sent: Any = Snapshot(paper) if isinstance(paper, Replication) else replication
+        job = Job(partial(_compare, sent, count, seed, workers.size))
         with progress_bar(replication.name) as progress:
             outcome = workers.run_one(job, progress)
     if isinstance(outcome, Crash):

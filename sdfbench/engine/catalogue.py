@@ -1,17 +1,22 @@
-"""Find the models and datasets that a user names."""
+"""Find the models and datasets that a user names.
+
+Each model is fixed here for the whole run: a name or a path as its files are now, and a class or
+an instance as the user holds it now.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 from sdfbench.data.manifest import read_manifest
 from sdfbench.data.panel import Panel
 from sdfbench.errors import InputError, describe, listed, unknown
-from sdfbench.execution.fingerprint import file_digest, model_digest
+from sdfbench.execution.fingerprint import model_digest
 from sdfbench.execution.pool import Crash, Job, OnProgress, Workers
+from sdfbench.execution.snapshot import Snapshot
 from sdfbench.model.contract import Model
 from sdfbench.model.supplied import SuppliedFactors, SuppliedSdf
 from sdfbench.plugin_source import Plugin, installed_plugins
@@ -24,8 +29,8 @@ _FILE_SPEC = re.compile(r"(.*\.py)(?::(.*))?", re.DOTALL)
 
 
 @dataclass(frozen=True)
-class FileModel:
-    """A model that a worker must load from its file, where its helpers can be imported."""
+class PluginModel:
+    """A model that a worker must load from its plugin, where its helpers can be imported."""
 
     plugin: Plugin
     name: str
@@ -37,29 +42,54 @@ class Entrant:
     """One row to be: a model, or the failure that stands in its place.
 
     Attributes:
-        digest: Identifies the model's code and options; None if its results may not be cached.
-        built_in: Whether it may share a worker process with other models.
+        digest: Is equal for two entrants that are the same model with the same options.
+        built_in: Whether it runs only sdfbench's own code. Only then are its results cached, and
+            may it share a worker process with other models.
         replaceable: Whether it gives way to a user's model of the same name.
+        sent: What a worker gets in place of `source`.
     """
 
     label: str
-    source: Model | FileModel | None
+    source: Model | PluginModel | None
     digest: str | None = None
     built_in: bool = False
     failure: str = ""
     replaceable: bool = False
+    sent: PluginModel | Snapshot | None = field(default=None, compare=False)
+
+    @property
+    def left_out(self) -> Sequence[str]:
+        """Name what the user holds with this model and a worker cannot be given."""
+        return self.sent.left_out if isinstance(self.sent, Snapshot) else ()
 
     @contextmanager
     def loaded(self) -> Iterator[Model]:
-        if isinstance(self.source, FileModel):
+        if isinstance(self.source, PluginModel):
             registry = Registry()
             with self.source.plugin.loaded() as module:
                 registry.register(self.source.plugin, module)
+                if self.source.name not in registry.models:
+                    raise InputError(
+                        f"Plugin {self.source.plugin.name} no longer offers {self.source.name}. "
+                        "If you have edited it, restart Python."
+                    )
                 yield registry.models[self.source.name].item.with_options(**self.source.options)
         elif self.source is None:
             raise InputError(self.failure)
         else:
             yield self.source
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"source": self.sent or self.source, "sent": None}
+
+
+def held_entrant(model: Model) -> Entrant:
+    """Enter a model as its user holds it now."""
+    if type(model) in (SuppliedSdf, SuppliedFactors):
+        return Entrant(model.label, model, model_digest(model), built_in=True)
+    if (digest := model_digest(model)) is None:
+        return Entrant(model.label, model)  # The pool reports a model that cannot be pickled.
+    return Entrant(model.label, model, digest, sent=Snapshot(model))
 
 
 class Catalogue:
@@ -74,6 +104,7 @@ class Catalogue:
         self._registry = Registry()
         self._waiting = []
         self._files: dict[Path, Plugin] = {}
+        self._held: list[tuple[ModelSpec, Entrant]] = []
         for plugin in installed_plugins():
             if plugin.built_in:
                 self._registry.add(plugin)
@@ -83,7 +114,7 @@ class Catalogue:
     def registry(self) -> Registry:
         """Return the registry with every installed plugin loaded."""
         waiting, self._waiting = self._waiting, []
-        self._add_screened(waiting)
+        self._add_screened([plugin.as_it_is_now() for plugin in waiting])
         return self._registry
 
     def add_file(self, text: str) -> Plugin:
@@ -95,7 +126,8 @@ class Catalogue:
             raise InputError(f"There is no plugin file {text!r}. Check the path.")
         if path not in self._files:
             taken = {plugin.name for plugin in self._files.values()}
-            self._files[path] = Plugin(text if path.name in taken else path.name, path)
+            name = text if path.name in taken else path.name
+            self._files[path] = Plugin(name, path).as_it_is_now()
             self._add_screened([self._files[path]])
         return self._files[path]
 
@@ -132,6 +164,8 @@ class Catalogue:
             for entrant in self._resolve(spec):
                 first = found.setdefault(entrant.label, entrant)
                 if first.digest == entrant.digest if first.digest else first == entrant:
+                    if isinstance(entrant.sent, Snapshot):  # Its class may have been changed.
+                        found[entrant.label] = entrant
                     continue
                 if first.replaceable == entrant.replaceable:
                     raise InputError(f"Two models are named {entrant.label!r}. Rename one.")
@@ -140,13 +174,8 @@ class Catalogue:
         return list(found.values())
 
     def _resolve(self, spec: ModelSpec) -> list[Entrant]:
-        if isinstance(spec, type) and issubclass(spec, Model):
-            spec = spec()
-        if isinstance(spec, Model):
-            if not isinstance(getattr(spec, "name", None), str):
-                raise InputError(f'{type(spec).__name__} needs a name, such as name = "my-idea".')
-            built_in = isinstance(spec, SuppliedSdf | SuppliedFactors)
-            return [Entrant(spec.label, spec, model_digest(spec), built_in)]
+        if isinstance(spec, Model) or (isinstance(spec, type) and issubclass(spec, Model)):
+            return [self._hold(spec)]
         if not isinstance(spec, str | Path):
             raise InputError(f"A model is a name, a file's path or a Model; got {spec!r}.")
         if spec == "all":
@@ -170,6 +199,16 @@ class Catalogue:
             raise self._unknown("model", name, list(self._registry.models))
         return [_entrant(self._registry.models[name], _parse_options(text, str(spec)))]
 
+    def _hold(self, spec: Model | type[Model]) -> Entrant:
+        for earlier, entrant in self._held:
+            if earlier is spec:
+                return entrant
+        model = spec() if isinstance(spec, type) else spec
+        if not isinstance(getattr(model, "name", None), str):
+            raise InputError(f'{type(model).__name__} needs a name, such as name = "my-idea".')
+        self._held.append((spec, held_entrant(model)))
+        return self._held[-1][1]
+
     def _unknown(self, kind: str, name: str, valid: list[str]) -> InputError:
         broken = listed(failure.name for failure in self._registry.failures)
         hint = f" These did not load (see sdfbench models list): {broken}." if broken else ""
@@ -190,12 +229,13 @@ def _import_once(plugin: Plugin, progress: OnProgress) -> None:
 
 
 def _entrant(entry: Entry[Model], options: dict[str, str]) -> Entrant:
-    model, target = entry.item.with_options(**options), entry.plugin.target
-    if isinstance(target, Path):
-        digest = f"{target} {file_digest(target)} {model.label}"
-        return Entrant(model.label, FileModel(entry.plugin, model.name, options), digest)
-    built_in = entry.plugin.built_in
-    return Entrant(model.label, model, model_digest(model), built_in, replaceable=entry.replaceable)
+    model, plugin = entry.item.with_options(**options), entry.plugin
+    if plugin.built_in:
+        return Entrant(model.label, model, model_digest(model), True, replaceable=entry.replaceable)
+    sent = PluginModel(plugin, model.name, options)
+    if isinstance(plugin.target, Path):
+        return Entrant(model.label, sent, f"{plugin.target} {model.label}")
+    return Entrant(model.label, model, model_digest(model), sent=sent)
 
 
 def _failed(failure: Failure) -> Entrant:

@@ -1,13 +1,19 @@
-"""Do one piece of work on each model in the workers, and cache what it gives."""
+"""Do one piece of work on each model in the workers, and cache what the built-in ones give."""
 
+import random
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 from sdfbench.engine.catalogue import Entrant
+from sdfbench.engine.selection import Selection
+from sdfbench.errors import NotApplicable
 from sdfbench.execution.cache import Cache
-from sdfbench.execution.fingerprint import FileWatch
+from sdfbench.execution.consistency import Probe, consistent
 from sdfbench.execution.pool import Crash, Job, OnProgress, Workers
 from sdfbench.model.contract import Model
 
@@ -21,12 +27,14 @@ class ModelJob(Generic[T]):
     Attributes:
         run: Is called in a worker with the loaded model, and returns a `kind`.
         identity: All that the result depends on, apart from the model.
+        selection: Its data, on which an outside model is checked not to change during the run.
     """
 
     entrant: Entrant
     run: Callable[[Model, OnProgress], T]
     kind: type[T]
     identity: Sequence[object]
+    selection: Selection | None = None
 
 
 def run_model_jobs(
@@ -34,37 +42,63 @@ def run_model_jobs(
 ) -> list[T | Crash]:
     """Return each job's result, in order. A model that did not load gives a `Crash`."""
     results: dict[int, T | Crash] = {}
-    waiting: list[tuple[int, str | None]] = []
+    keys: dict[int, str] = {}
+    probed: dict[tuple[str, str], tuple[int, Probe]] = {}
     for index, job in enumerate(jobs):
         entrant = job.entrant
-        key = entrant.digest and cache.key(*job.identity, entrant.label, entrant.digest)
         if entrant.source is None:
             results[index] = Crash(entrant.failure)
-        elif key and (stored := cache.get(key, job.kind)):
-            results[index] = stored
-        else:
-            waiting.append((index, key))
-    shares = [0.0] * len(waiting)
+        elif entrant.built_in and entrant.digest:
+            keys[index] = cache.key(*job.identity, entrant.label, entrant.digest)
+            if stored := cache.get(keys[index], job.kind):
+                results[index] = stored
+        elif not entrant.built_in and job.selection:
+            dataset = entrant.label, job.selection.panel.name
+            probed.setdefault(dataset, (index, fit_probe(entrant, job.selection)))
+    indices = [index for index, _ in probed.values()]
+    with consistent([probe for _, probe in probed.values()], workers) as crashes:
+        results |= {indices[position]: crash for position, crash in crashes.items()}
+        waiting = [index for index in range(len(jobs)) if index not in results]
+        shares = [0.0] * len(waiting)
 
-    def report(position: int, share: float) -> None:
-        shares[position] = share
-        progress(sum(shares) / len(shares))
+        def report(position: int, share: float) -> None:
+            shares[position] = share
+            progress(sum(shares) / len(shares))
 
-    work = (Job(partial(_run, jobs[i]), not jobs[i].entrant.built_in) for i, _ in waiting)
-    for position, outcome in workers.run(work, report):
-        index, key = waiting[position]
-        if isinstance(outcome, Crash):
+        work = (
+            Job(partial(_run, jobs[i].entrant, jobs[i].run), not jobs[i].entrant.built_in)
+            for i in waiting
+        )
+        for position, outcome in workers.run(work, report):
+            index = waiting[position]
             results[index] = outcome
-        else:
-            results[index], files = outcome
-            if key and files is not None:
-                cache.put(key, results[index], files)
-        report(position, 1.0)
+            if index in keys and not isinstance(outcome, Crash):
+                cache.put(keys[index], outcome)
+            report(position, 1.0)
     return [results[index] for index in range(len(jobs))]
 
 
-def _run(job: ModelJob[Any], progress: OnProgress) -> tuple[Any, dict[str, str] | None]:
-    """Return the result, and the plugin's own files that it rests on; None if they are unsure."""
-    watch = None if job.entrant.built_in else FileWatch()
-    with job.entrant.loaded() as model:
-        return job.run(model, progress), watch.digests() if watch else {}
+def fit_probe(entrant: Entrant, selection: Selection) -> Probe:
+    """Return the probe whose answer is the model's SDF, fitted once to these data."""
+    return Probe(entrant.label, partial(_fitted_sdf, entrant, selection), entrant.left_out)
+
+
+def _run(entrant: Entrant, run: Callable[[Model, OnProgress], T], progress: OnProgress) -> T:
+    with entrant.loaded() as model:
+        return run(model, progress)
+
+
+def _fitted_sdf(entrant: Entrant, selection: Selection, progress: OnProgress) -> Any:
+    sample = selection.sample().for_model(0)
+    states = random.getstate(), np.random.get_state()  # noqa: NPY002
+    try:
+        with entrant.loaded() as model, warnings.catch_warnings(action="ignore"):
+            # As in scoring, a model that uses the global generators still repeats itself.
+            random.seed(0)
+            np.random.seed(0)  # noqa: NPY002
+            return np.asarray(model.fit(sample).sdf(sample), dtype=float).tolist()
+    except NotApplicable:
+        return "not applicable"
+    finally:  # This may be the user's own process.
+        random.setstate(states[0])
+        np.random.set_state(states[1])  # noqa: NPY002

@@ -3,7 +3,6 @@
 import hashlib
 import logging
 import os
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -12,17 +11,11 @@ import numpy as np
 
 from sdfbench.execution.fingerprint import environment_digest
 from sdfbench.execution.pruning import cache_folder, prune, size_limit
-from sdfbench.execution.watch import local_digest
 from sdfbench.storage import write_atomically
 
 T = TypeVar("T")
 
 _CHECKSUM_BYTES = 32
-
-
-class _Stored(msgspec.Struct):
-    files: dict[str, str]
-    value: msgspec.Raw
 
 
 def encode(value: object) -> bytes:
@@ -31,7 +24,10 @@ def encode(value: object) -> bytes:
 
 
 class Cache:
-    """Values by key. An entry that is damaged, or whose files have changed, is not there.
+    """Values by key. An entry that is damaged is not there.
+
+    A key covers only sdfbench's own code. Store nothing that rests on a user's, since what that
+    reads cannot be known.
 
     The folder is measured at a run's first write, and again after each tenth of the size limit.
     Each time it is cut to nine tenths, so a run that is alone never exceeds the limit.
@@ -59,18 +55,14 @@ class Cache:
         checksum, body = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
         if hashlib.sha256(body).digest() != checksum:
             return None
-        stored = msgspec.msgpack.decode(body, type=_Stored)
-        if any(local_digest(name) != digest for name, digest in stored.files.items()):
-            return None
         with suppress(OSError):  # The time of its last use decides when an entry is pruned.
             os.utime(self._folder / key)
-        return msgspec.msgpack.decode(stored.value, type=kind, dec_hook=_to_array)
+        return msgspec.msgpack.decode(body, type=kind, dec_hook=_to_array)
 
-    def put(self, key: str, value: object, files: Mapping[str, str] | None = None) -> None:
-        """Store `value`, to be trusted while `files` (from a `FileWatch`) stay as they are."""
+    def put(self, key: str, value: object) -> None:
         if not (self._enabled and self._writable):
             return
-        body = encode(_Stored(dict(files or {}), msgspec.Raw(encode(value))))
+        body = encode(value)
         content = hashlib.sha256(body).digest() + body
         if len(content) > self._limit:
             return

@@ -15,7 +15,7 @@ import pandas  # noqa: F401  Every job needs it, and its import should not count
 
 from sdfbench.errors import describe
 from sdfbench.execution.forking import CAN_FORK, Forker, Send
-from sdfbench.execution.watch import FileWatch
+from sdfbench.sources import remove_copies
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 
@@ -40,12 +40,12 @@ def main() -> None:
     while True:
         job, isolated = jobs.get()
         if isolated and CAN_FORK:
-            forker.run(partial(_work, job, isolated))
+            forker.run(partial(_work, job))
         else:
-            _work(job, isolated, lambda kind, content: write(pickle.dumps((kind, content))))
+            _work(job, lambda kind, content: write(pickle.dumps((kind, content))))
 
 
-def _work(job: bytes, isolated: bool, send: Send) -> None:
+def _work(job: bytes, send: Send) -> None:
     lock = threading.Lock()  # A job's threads may all report.
     last_report = 0.0
 
@@ -60,14 +60,13 @@ def _work(job: bytes, isolated: bool, send: Send) -> None:
             report("progress", float(share))
 
     try:
-        # Unpickling can import a plugin, so the clock and the record of files start before it.
+        # Unpickling can import a plugin, so the clock starts before it.
         report("progress", 0.0)
-        if isolated:
-            FileWatch()
         try:
             result = pickle.loads(job)(progress)
         finally:
             sys.stdout.flush()
+            remove_copies()
         report("result", result)
     except BaseException as error:
         report("error", describe(error))

@@ -1,20 +1,38 @@
-"""Identify the code and files that a result depends on."""
+"""Identify the code that comes with sdfbench, which is all that a cached result may depend on."""
 
 import hashlib
+import os
 import sys
+from dataclasses import dataclass, field
+from importlib.util import find_spec
 from pathlib import Path
 
 import cloudpickle
 
-from sdfbench.execution.digests import (
-    file_digest,
-    shipped_folders,
-    shipped_source_digest,
-    source_digest,
-)
-from sdfbench.execution.watch import FileWatch
+from sdfbench.errors import InputError
 
-__all__ = ["FileWatch", "environment_digest", "file_digest", "model_digest"]
+_FRAMEWORK = Path(__file__).parent.parent
+
+
+def shipped_files() -> list[str]:
+    """List the source files of sdfbench and of the models that come with it."""
+    folders = [_FRAMEWORK]
+    if (models := find_spec("sdfbench_models")) and models.origin:
+        folders.append(Path(models.origin).parent)
+    files = []
+    for folder in folders:
+        for below, subfolders, names in os.walk(folder):
+            subfolders[:] = sorted(name for name in subfolders if name.isidentifier())
+            modules = (n for n in sorted(names) if n.endswith(".py") and n[:-3].isidentifier())
+            files += [f"{below}{os.sep}{name}" for name in modules]
+    return files
+
+
+def shipped_source_digest() -> str:
+    digest = hashlib.sha256()
+    for file in map(Path, shipped_files()):
+        digest.update(file.name.encode() + hashlib.sha256(file.read_bytes()).digest())
+    return digest.hexdigest()
 
 
 def environment_digest() -> str:
@@ -25,17 +43,33 @@ def environment_digest() -> str:
 
 
 def model_digest(model: object) -> str | None:
-    """Digest the state and package of a model or economy; None if its code is not in a file."""
-    kind = type(model)
-    package = sys.modules.get(kind.__module__.partition(".")[0])
-    file = getattr(package, "__file__", None)
-    if file is None or kind.__module__ == "__main__" or "<locals>" in kind.__qualname__:
-        return None
+    """Digest a model's or an economy's state and its class's name; None if it has no pickle."""
     try:
-        state = hashlib.sha256(cloudpickle.dumps(model)).hexdigest()
+        return hashlib.sha256(cloudpickle.dumps(model)).hexdigest()
     except Exception:
-        return None  # The worker pool reports a model that cannot be pickled.
-    path = Path(file)
-    if any(path.is_relative_to(folder) for folder in shipped_folders()):
-        return state  # Every cache key has their source, through `environment_digest`.
-    return state + source_digest(path.parent if path.name == "__init__.py" else path)
+        return None
+
+
+@dataclass(frozen=True)
+class Installation:
+    """sdfbench's own files as a run found them. Its workers import them at later times."""
+
+    stamps: dict[str, tuple[int, int] | None] = field(
+        default_factory=lambda: {file: _stamp(file) for file in shipped_files()}
+    )
+
+    def refuse_a_change(self) -> None:
+        for file, stamp in self.stamps.items():
+            if _stamp(file) != stamp:
+                raise InputError(
+                    f"{file} changed during the run, so its results could mix two versions of "
+                    "sdfbench. Run the command again."
+                )
+
+
+def _stamp(file: str) -> tuple[int, int] | None:
+    try:
+        status = os.stat(file)  # noqa: PTH116  A Path would double the cost of every check.
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size

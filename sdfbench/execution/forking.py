@@ -16,7 +16,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import IO, NoReturn
 
-from sdfbench.execution.digests import LIBRARIES
+from sdfbench.sources import LIBRARIES
 
 Send = Callable[[str, object], None]
 

@@ -11,7 +11,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO, Any, Generic, Self, TypeVar, cast
@@ -19,6 +19,7 @@ from typing import IO, Any, Generic, Self, TypeVar, cast
 import cloudpickle
 
 from sdfbench.errors import InputError, describe
+from sdfbench.execution.fingerprint import Installation
 from sdfbench.execution.forking import CAN_FORK, ending
 
 T = TypeVar("T")
@@ -31,6 +32,8 @@ _ONE_THREAD = dict.fromkeys(
 )
 # A new process may take this long to import NumPy and pandas, on top of its job's timeout.
 _STARTUP_SECONDS = 120.0
+# On Windows, Ctrl-C takes effect only when a wait on a lock ends.
+_LONGEST_WAIT = 0.2
 # A worker peaks at about 250 bytes for each period of each payoff, so this many need 2 GB.
 _MOST_CELLS = 8_000_000
 
@@ -63,13 +66,14 @@ def available_cores() -> int:
 class _Process:
     """One worker, and the thread that passes its messages on."""
 
-    def __init__(self, events: "queue.SimpleQueue[tuple[_Process, str, Any]]") -> None:
-        paths = os.pathsep.join(path or "." for path in sys.path)
+    def __init__(
+        self, events: "queue.SimpleQueue[tuple[_Process, str, Any]]", environment: dict[str, str]
+    ) -> None:
         self.popen = subprocess.Popen(
             [sys.executable, "-P", "-m", "sdfbench.execution.child_process"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": paths},
+            env=environment,
         )
         self.deadline = 0.0
         threading.Thread(target=self._relay, args=(events,), daemon=True).start()
@@ -111,6 +115,9 @@ class Workers:
             raise InputError(f"The timeout must be a positive number of seconds; it is {timeout}.")
         self.size, self.timeout = size or available_cores(), timeout
         self._size_given = size is not None
+        paths = os.pathsep.join(path or "." for path in sys.path)
+        self._environment = os.environ | _ONE_THREAD | {"PYTHONPATH": paths}
+        self._installation = Installation()
         self._idle: list[_Process] = []
         self._busy: dict[_Process, tuple[int, bool]] = {}
         self._events: queue.SimpleQueue[tuple[_Process, str, Any]] = queue.SimpleQueue()
@@ -152,18 +159,24 @@ class Workers:
                 process.stop()
             else:
                 self._idle.append(process)
+            self._installation.refuse_a_change()
             yield index, content if kind == "result" else Crash(content)
 
     def run_one(self, job: Job[T], on_progress: OnProgress = lambda share: None) -> T | Crash:
         [(_, outcome)] = self.run([job], lambda _, share: on_progress(share))
         return outcome
 
+    def run_everywhere(self, jobs: Sequence[Job[T]]) -> list[dict[str, T | Crash]]:
+        """Run each job on every machine that does this pool's work; give its outcomes by place."""
+        outcomes = dict(self.run(jobs))
+        return [{"this machine": outcomes[index]} for index in range(len(jobs))]
+
     def _start(self, index: int, job: Job[T]) -> Crash | None:
         try:
             payload = cloudpickle.dumps(job.run)
         except Exception as error:
             return Crash(f"It cannot be sent to a worker process. {describe(error)}")
-        process = self._idle.pop() if self._idle else _Process(self._events)
+        process = self._idle.pop() if self._idle else _Process(self._events, self._environment)
         self._busy[process] = (index, job.isolated)
         process.deadline = time.monotonic() + self.timeout + _STARTUP_SECONDS
         process.send(payload, job.isolated)
@@ -172,9 +185,12 @@ class Workers:
     def _next_event(self) -> tuple[_Process, str, Any]:
         while True:
             first = min(self._busy, key=lambda process: process.deadline)
+            left = max(first.deadline - time.monotonic(), 0)
             try:
-                event = self._events.get(timeout=max(first.deadline - time.monotonic(), 0))
+                event = self._events.get(timeout=min(left, _LONGEST_WAIT))
             except queue.Empty:
+                if left > _LONGEST_WAIT:
+                    continue
                 message = (
                     f"It was stopped after {self.timeout:g} seconds without progress. If it is "
                     "only slow, raise --timeout."

@@ -14,19 +14,19 @@ from sdfbench.report import folder
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 RUN = [sys.executable, "-m", "sdfbench", "run", "--draws", "49", "--format", "json"]
-# It notes each run that fits it, and waits as long as the file "hold" exists.
+# It waits as long as the file "hold" exists, once the built-in model's work is in the cache.
 WAITING = """
 import os, time
+from pathlib import Path
 from sdfbench import LinearModel
 
 class Waiting(LinearModel):
-    name = "{name}"
-    factors = ["{name}"]
+    name = "waiting"
+    factors = ["hml"]
 
     def fit(self, sample):
-        if len(sample) == 257:
-            os.makedirs(f"fitted-{name}-{{os.getpid()}}", exist_ok=True)
-        while "{name}" == "hml" and os.path.exists("hold"):
+        while os.path.exists("hold") and any(Path(os.environ["SDFBENCH_HOME"]).glob("cache/*")):
+            Path("held").touch()
             time.sleep(0.05)
         return super().fit(sample)
 """
@@ -36,21 +36,21 @@ def finished(process):
     return json.loads(process.communicate()[0])["boards"]
 
 
-def test_a_killed_run_resumes_to_the_same_results(tmp_path):
-    for name in ("smb", "hml"):
-        (tmp_path / f"{name}_model.py").write_text(WAITING.format(name=name))
-    command = [*RUN, "--jobs", "1", "--model", "hml_model.py", "--model", "smb_model.py"]
+def test_a_killed_run_resumes_to_the_same_results(tmp_path, home, cli):
+    (tmp_path / "waiting.py").write_text(WAITING)
+    options = ["--jobs", "1", "--model", "waiting.py", "--model", "capm"]
     (tmp_path / "hold").touch()
-    with subprocess.Popen(command, cwd=tmp_path) as first:
-        while not list(tmp_path.glob("fitted-hml-*")):
+    with subprocess.Popen([*RUN, *options], cwd=tmp_path) as first:
+        while not (tmp_path / "held").exists():
             assert first.poll() is None
             time.sleep(0.05)
         first.kill()
     (tmp_path / "hold").unlink()
-    resumed = finished(subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE))
-    assert len(list(tmp_path.glob("fitted-smb-*"))) == 1
-    fresh = subprocess.Popen([*command, "--no-cache"], cwd=tmp_path, stdout=subprocess.PIPE)
-    assert resumed == finished(fresh)
+    [entry] = (home / "cache").iterdir()
+    written = entry.stat().st_ino
+    resumed = cli(" ".join(RUN[3:]), *options).json["boards"]
+    assert entry.stat().st_ino == written
+    assert resumed == cli(" ".join(RUN[3:]), *options, "--no-cache").json["boards"]
 
 
 def test_two_runs_share_a_cache_and_a_damaged_entry_is_recomputed(home):

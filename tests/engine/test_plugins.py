@@ -50,15 +50,6 @@ def test_a_broken_plugin_costs_only_its_own_row(cli, tmp_path):
         assert words in rows[name]["message"]
 
 
-def test_editing_a_helper_beside_a_plugin_invalidates_the_cache(cli, tmp_path):
-    model = write(tmp_path, "mine", "import helper; return {'f': data[helper.COLUMN]}")
-    distances = []
-    for column in ("hml", "mkt_rf"):
-        (tmp_path / "helper.py").write_text(f"COLUMN = {column!r}")
-        distances.append(cli(f"run {model} --draws 0 --format json").rows["mine"]["hj"])
-    assert distances[0] != distances[1] == pytest.approx(0.422, abs=0.001)
-
-
 def test_installed_plugins_fail_one_by_one(cli, tmp_path, monkeypatch):
     hook = "\nimport sdfbench\n@sdfbench.hookimpl\ndef sdfbench_modles(): return []"
     modules = {

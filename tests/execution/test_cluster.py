@@ -22,7 +22,7 @@ import sdfbench
 from sdfbench import InputError
 from sdfbench.execution import cluster as cluster_module
 
-# The first fit after the trap is set notes its process, and waits to be killed.
+# The first fit on a Dask worker after the trap is set notes its process, and waits to be killed.
 BY_PATH = """
 import os, time
 from pathlib import Path
@@ -35,16 +35,16 @@ class Shipped(LinearModel):
         from tools.columns import COLUMN
 
         trap = Path({trap!r})
-        if trap.is_dir() and not any(trap.iterdir()):
+        if "PYTHONUSERBASE" in os.environ and trap.is_dir() and not any(trap.iterdir()):
             (trap / str(os.getpid())).touch()
             time.sleep(600)
         return {{"factor": data[COLUMN]}}
 """
 MODEL = """
 from pathlib import Path
-import sdfbench, far_helper
+import os, sdfbench, far_helper
 
-POWER = int(Path(__file__).with_name("power.txt").read_text())
+POWER = int(Path(os.environ["PYTHONUSERBASE"], "power.txt").read_text())
 
 class Far(sdfbench.LinearModel):
     name = "far"
@@ -62,7 +62,6 @@ class FarEconomy(sdfbench.Economy):
 """
 INSTALLED = {
     "far_plugin/__init__.py": MODEL,
-    "far_plugin/power.txt": "1",
     "far_plugin/world.py": "from sdfbench_models.economies import LinearFactors",
     "far_helper.py": "COLUMN = 'hml'",
     "far-1.0.dist-info/METADATA": "Metadata-Version: 2.1\nName: far\nVersion: 1.0\n",
@@ -100,6 +99,7 @@ class Cluster:
     address: str
     workers: list
     site_packages: Path
+    folder: Path
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +110,6 @@ def cluster(tmp_path_factory):
     site.mkdir(parents=True)
     paths = os.pathsep.join([str(site), *filter(None, [os.environ.get("PYTHONPATH")])])
     env = os.environ | {"PYTHONUSERBASE": str(folder), "PYTHONPATH": paths}
-    env["PYTHONDONTWRITEBYTECODE"] = "1"  # The tests edit a module twice within a second.
     file = folder / "scheduler.json"
     with ExitStack() as stack:
         stack.enter_context(dask("scheduler", "--port", 0, "--scheduler-file", file))
@@ -121,7 +120,7 @@ def cluster(tmp_path_factory):
         workers = [stack.enter_context(start()) for _ in range(2)]
         with Client(address) as client:
             client.wait_for_workers(2, timeout=180)
-        yield Cluster(address, workers, site)
+        yield Cluster(address, workers, site, folder)
 
 
 @pytest.fixture
@@ -130,6 +129,9 @@ def installed(cluster, tmp_path, monkeypatch):
     shutil.rmtree(cluster.site_packages)
     write(cluster.site_packages, INSTALLED)
     write(tmp_path / "here", INSTALLED)
+    for base in (cluster.folder, tmp_path):
+        write(base, {"power.txt": "1"})
+    monkeypatch.setenv("PYTHONUSERBASE", str(tmp_path))
     monkeypatch.syspath_prepend(tmp_path / "here")
     yield tmp_path / "here"
     for name in [name for name in sys.modules if name.startswith("far_")]:
@@ -140,7 +142,10 @@ def distance(*models, **options):
     return sdfbench.run(models, draws=0, **options).boards[0].rows[0].hj
 
 
-def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(cluster, tmp_path):
+def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(
+    cluster, tmp_path, monkeypatch
+):
+    monkeypatch.delenv("PYTHONUSERBASE", raising=False)
     trap = tmp_path / "trap"
     files = {"shipped.py": BY_PATH.format(trap=str(trap)), "tools/columns.py": "COLUMN = 'hml'"}
     write(tmp_path, files | {"sdfbench/sdfbench/__init__.py": "1 / 0"})
@@ -168,40 +173,19 @@ def test_a_worker_with_other_libraries_is_refused(cluster, monkeypatch):
         distance("capm", scheduler=cluster.address)
 
 
-@pytest.mark.parametrize(
-    ("name", "theirs"),
-    [
-        ("far_plugin/__init__.py", MODEL.replace("** POWER", "** 2")),
-        ("far_plugin/power.txt", "2"),
-        ("far_helper.py", "COLUMN = 'smb'"),
-    ],
-    ids=["source", "data", "helper"],
-)
-def test_a_worker_with_another_version_of_a_plugin_is_refused_and_nothing_is_cached(
-    cluster, installed, home, name, theirs
-):
-    write(cluster.site_packages, {name: theirs})
-    with pytest.raises(InputError, match="has another version of") as refusal:
+def test_an_installed_plugin_is_scored_as_it_is_here_whatever_the_workers_have(cluster, installed):
+    others = {"far_plugin/__init__.py": "1 / 0", "far_helper.py": "COLUMN = 'smb'"}
+    write(cluster.site_packages, others | {"far_plugin/world.py": "1 / 0"})
+    row = sdfbench.run("far", draws=0, scheduler=cluster.address).boards[0].rows[0]
+    assert (row.status, list(row.columns)) == ("ok", ["hml"])
+    study = sdfbench.recover("capm", "far-economy", periods=60, reps=2, scheduler=cluster.address)
+    assert study.to_dict()["experiments"][0]["failures"] == 0
+
+
+def test_a_worker_with_other_data_is_refused(cluster, installed):
+    write(cluster.folder, {"power.txt": "2"})
+    with pytest.raises(InputError, match="on this machine and another on the worker at tcp://"):
         distance("far", scheduler=cluster.address)
-    assert str(installed / name) in str(refusal.value)
-    assert not list(home.glob("cache/*"))
-
-
-def test_a_worker_with_another_version_of_an_economy_is_refused(cluster, installed):
-    other = "from sdfbench_models.economies import LinearUseless as LinearFactors"
-    write(cluster.site_packages, {"far_plugin/world.py": other})
-    with pytest.raises(InputError, match=r"has another version of .*world\.py"):
-        sdfbench.recover("capm", "far-economy", periods=60, reps=2, scheduler=cluster.address)
-
-
-def test_a_result_from_a_matching_worker_is_cached_until_a_file_here_changes(cluster, installed):
-    remote = distance("far", scheduler=cluster.address)
-    shutil.rmtree(cluster.site_packages / "far_plugin")  # Only the cache can answer now.
-    assert distance("far", scheduler=cluster.address) == remote == distance("far", cache=False)
-    write(installed, {"far_plugin/power.txt": "2"})
-    assert distance("far") != remote
-    row = sdfbench.run("far", draws=1, scheduler=cluster.address).boards[0].rows[0]
-    assert (row.status, "far_plugin" in row.message) == ("failed", True)
 
 
 def test_an_unreachable_scheduler_is_refused_with_its_address(monkeypatch):

@@ -1,16 +1,16 @@
 """A plugin given by path travels with what it imports, and with nothing else."""
 
+import pickle
 import shutil
 import sys
-from functools import partial
+import traceback
+from pathlib import Path
 
 import pytest
 
-from sdfbench.execution import cluster
-from sdfbench.execution.pool import Job, Workers
-from sdfbench.execution.shipping import pack
-from sdfbench.execution.watch import local_digest
+from sdfbench import InputError
 from sdfbench.plugin_source import Plugin
+from sdfbench.sources import remove_copies
 
 NEEDED = {
     "mine.py": """
@@ -45,31 +45,43 @@ def plugin(tmp_path):
 
 
 def test_a_plugin_runs_on_a_machine_without_its_files(plugin):
-    packed = pack(plugin)
-    with packed.placed() as placed:
-        assert placed.load() == plugin
-    shutil.rmtree(plugin.target.parent)
-    with packed.placed() as placed, placed.load().loaded() as module:
-        folder = placed.load().target.parent
-        assert {p.relative_to(folder).as_posix() for p in folder.rglob("*.py")} == set(NEEDED)
+    folder, sent = plugin.target.parent, pickle.dumps(plugin.as_it_is_now())
+    shutil.rmtree(folder)
+    arrived = pickle.loads(sent)
+    files = [Path(source.file) for source in arrived.sources.values() if source.file]
+    assert {file.relative_to(folder).as_posix() for file in files} == set(NEEDED)
+    with arrived.loaded() as module:
         assert module.TOTAL == 16
-    assert not folder.exists()
     assert not {"plain", "plain.two", "package.three", "helper"} & set(sys.modules)
 
 
-def test_the_files_of_a_copy_are_named_as_the_originals(plugin):
-    def load(plugin, progress):
-        with plugin.loaded() as module:
-            return module.TOTAL
+def test_a_traceback_quotes_the_source_that_ran_and_its_copy_is_removed(plugin):
+    plugin.target.write_text("1 / 0  # as it was")
+    read = plugin.as_it_is_now()
+    plugin.target.write_text("pass")
+    with pytest.raises(ZeroDivisionError) as raised, read.loaded():
+        pass
+    frame = traceback.extract_tb(raised.tb)[-1]
+    assert (Path(frame.filename).name, frame.line) == ("mine.py", "1 / 0  # as it was")
+    remove_copies()
+    assert not Path(frame.filename).exists()
 
-    packed, original = pack(partial(load, plugin)), plugin.target.parent
-    aside = original.rename(original.with_name("aside"))
-    with packed.placed() as placed, Workers(1) as workers:
-        reply = workers.run_one(Job(partial(cluster._run_placed, placed, True), isolated=True))
-    aside.rename(original)
-    assert reply.outcome == 16
-    assert reply.files == {name: local_digest(name) for name in reply.files}
-    assert set(reply.files) == {f"{original}/{name}" for name in NEEDED}
+
+def test_a_folder_that_the_plugin_puts_on_the_path_comes_first(plugin, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    (tmp_path / "helper.py").write_text("ZERO = 1")
+    plugin.target.write_text(f"import sys\nsys.path.insert(0, {str(tmp_path)!r})\nimport helper")
+    with plugin.loaded() as module:
+        assert module.helper.ZERO == 1
+    del sys.modules["helper"]
+
+
+def test_two_plugins_in_one_process_never_share_a_helpers_name(plugin, tmp_path):
+    (tmp_path / "helper.py").write_text("ZERO = 1")
+    (tmp_path / "other.py").write_text("import helper")
+    other = Plugin("other.py", tmp_path / "other.py").as_it_is_now()
+    with plugin.loaded(), pytest.raises(InputError, match="modules named helper"), other.loaded():
+        pass
 
 
 def test_a_library_installed_from_a_clone_beside_a_plugin_is_not_taken_for_a_helper(

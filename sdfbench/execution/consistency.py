@@ -1,0 +1,125 @@
+"""Stop a run whose plugin does not give the same answer throughout, and on every machine.
+
+A plugin may read anything: a file through compiled code, a database, another program's output.
+None of that can be watched, but its effect can. So one small piece of the plugin's work is done
+before the run and again after it, wherever the run's jobs go.
+"""
+
+import logging
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from sdfbench.errors import InputError
+from sdfbench.execution.pool import Crash, Job, OnProgress, Workers
+
+# Two processors may round differently, and a search magnifies that. No table shows this digit.
+_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A small piece of a plugin's work.
+
+    Attributes:
+        run: Returns numbers and text, in lists and dictionaries.
+        left_out: What the user holds and a worker cannot be given. If there is any, the probe
+            also runs in the user's own process, to see whether that matters.
+    """
+
+    subject: str
+    run: Callable[[OnProgress], object]
+    left_out: Sequence[str] = ()
+
+    def job(self) -> Job[object]:
+        return Job(partial(_answer, self.run), isolated=True)
+
+
+@contextmanager
+def consistent(probes: Sequence[Probe], workers: Workers) -> Iterator[dict[int, Crash]]:
+    """Refuse the work of the block unless each probe gives one answer before and after it.
+
+    Yields:
+        By index, the probes that hung or ended their process wherever they ran.
+    """
+    first: dict[int, object] = {}
+    crashes: dict[int, Crash] = {}
+    for index, outcomes in enumerate(workers.run_everywhere([probe.job() for probe in probes])):
+        probe, answers = probes[index], _answers(outcomes)
+        if all(isinstance(outcome, Crash) for outcome in outcomes.values()):
+            crashes[index] = next(o for o in outcomes.values() if isinstance(o, Crash))
+        elif answers and _agree(probe, answers, workers):
+            first[index] = next(iter(answers.values()))
+    yield crashes
+    last = workers.run_everywhere([probes[index].job() for index in first])
+    for (index, before), outcomes in zip(first.items(), last, strict=True):
+        same = all(_alike(before, after) for after in _answers(outcomes).values())
+        if not same and _repeatable(probes[index], workers):
+            raise InputError(
+                f"{probes[index].subject} changed during the run: on the same data it now gives "
+                "another answer than at the start, so its results would be a mixture. A file or "
+                "database that it reads has changed, or it draws random numbers without "
+                "sample.seed. Run the command again, and leave its inputs alone until the end."
+            )
+
+
+def _agree(probe: Probe, answers: dict[str, object], workers: Workers) -> bool:
+    """Refuse answers that differ between places. Return false if they cannot be compared."""
+    (place, answer), *others = answers.items()
+    for other, theirs in others:
+        if not _alike(answer, theirs):
+            if not _repeatable(probe, workers):
+                return False
+            raise InputError(
+                f"{probe.subject} gives one answer on {place} and another on {other}. Give every "
+                "machine the same data files, environment variables and libraries for it."
+            )
+    held = _answer(probe.run, lambda share: None) if probe.left_out else None
+    if held is not None and not _alike(answer, held):
+        if not _repeatable(probe, workers):
+            return False
+        raise InputError(
+            f"{probe.subject} gives another answer in a worker than as you hold it, and these "
+            f"cannot be copied to a worker: {', '.join(probe.left_out)}. Make the change in its "
+            "file, or open such things inside the function that uses them."
+        )
+    return True
+
+
+def _repeatable(probe: Probe, workers: Workers) -> bool:
+    """Whether two tries in a row agree. If they do not, say that nothing can be checked."""
+    [one], [two] = (map(_answers, workers.run_everywhere([probe.job()])) for _ in range(2))
+    if all(_alike(one[place], two[place]) for place in one.keys() & two.keys()):
+        return True
+    logging.getLogger("sdfbench").warning(
+        "%s gives another answer each time on the same data, so its results cannot be repeated. "
+        "Draw its random numbers from sample.seed.",
+        probe.subject,
+    )
+    return False
+
+
+def _answer(run: Callable[[OnProgress], object], progress: OnProgress) -> object:
+    try:
+        return run(progress)
+    except Exception:
+        return None  # The work itself meets the error, and reports it.
+
+
+def _answers(outcomes: dict[str, Any]) -> dict[str, object]:
+    return {place: o for place, o in outcomes.items() if not isinstance(o, Crash | None)}
+
+
+def _alike(one: object, other: object) -> bool:
+    if isinstance(one, dict) and isinstance(other, dict):
+        return one.keys() == other.keys() and all(_alike(one[key], other[key]) for key in one)
+    if isinstance(one, list | tuple) and isinstance(other, list | tuple):
+        return len(one) == len(other) and all(map(_alike, one, other))
+    if isinstance(one, float) and isinstance(other, float):
+        if math.isnan(one) and math.isnan(other):
+            return True
+        return math.isclose(one, other, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE)
+    return one == other
