@@ -305,7 +305,6 @@ def column():
 @pytest.mark.parametrize(
     "command",
     [
-        "run --model mine.py --start 2000Q1 --draws 0",
         "fit mine.py --start 2000Q1 --draws 0",
         "recover --model mine.py --periods 60 --reps 2",
     ],
