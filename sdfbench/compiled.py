@@ -12,7 +12,7 @@ from pathlib import Path
 from types import CodeType
 from typing import Any, ParamSpec, TypeVar, cast
 
-from sdfbench.sources import SHIPPED
+from sdfbench.plugin_source.modules import SHIPPED
 from sdfbench.storage import home
 
 P = ParamSpec("P")

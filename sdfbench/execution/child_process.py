@@ -15,7 +15,7 @@ import pandas  # noqa: F401  Every job needs it, and its import should not count
 
 from sdfbench.errors import describe
 from sdfbench.execution.forking import CAN_FORK, Forker, Send
-from sdfbench.sources import remove_copies
+from sdfbench.plugin_source.modules import remove_copies
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 

@@ -20,7 +20,7 @@ import cloudpickle
 from sdfbench.errors import InputError, describe
 from sdfbench.execution.fingerprint import Installation, shipped_source_digest
 from sdfbench.execution.pool import Crash, Job, OnProgress, Workers
-from sdfbench.sources import LIBRARIES
+from sdfbench.plugin_source.modules import LIBRARIES
 
 T = TypeVar("T")
 

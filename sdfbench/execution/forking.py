@@ -16,7 +16,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import IO, NoReturn
 
-from sdfbench.sources import LIBRARIES
+from sdfbench.plugin_source.modules import LIBRARIES
 
 Send = Callable[[str, object], None]
 

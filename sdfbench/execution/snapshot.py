@@ -22,7 +22,7 @@ import cloudpickle
 
 from sdfbench.errors import InputError, describe
 from sdfbench.plugin_source import FILE_MODULE
-from sdfbench.sources import Source, Sources, imported_names, install, read_sources
+from sdfbench.plugin_source.modules import Source, Sources, imported_names, install, read_sources
 
 # A module's name, and the qualified name of one of its classes or "" for the module itself.
 _Owner = tuple[str, str]

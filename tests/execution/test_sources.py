@@ -10,7 +10,7 @@ import pytest
 
 from sdfbench import InputError
 from sdfbench.plugin_source import Plugin
-from sdfbench.sources import remove_copies
+from sdfbench.plugin_source.modules import remove_copies
 
 NEEDED = {
     "mine.py": """

@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Self
 
-from sdfbench.sources import Sources, importing_from, read_sources
+from sdfbench.plugin_source.modules import Sources, importing_from, read_sources
 
 PROJECT = "sdfbench"
 FILE_MODULE = "_sdfbench_plugin_"
