@@ -108,7 +108,7 @@ def fit(
         )
         probes = [] if entrant.built_in else [fit_probe(entrant, selection)]
         with progress_bar(entrant.label) as progress, consistent(probes, workers) as crashes:
-            detail = crashes[0] if crashes else workers.run_one(job, progress)
+            detail = crashes[probes[0]] if crashes else workers.run_one(job, progress)
     if isinstance(detail, Crash):
         detail = failed_detail(entrant, selection, settings, detail.message)
     arguments: dict[str, object] = {**data, "conditional": conditional, "scaling": scaling}

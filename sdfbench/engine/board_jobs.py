@@ -1,4 +1,4 @@
-"""Compute boards: one cached job for each model on each, then one a board that compares them."""
+"""Compute boards: one job for each model on each, then one a board that compares them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -59,7 +59,9 @@ def compute_boards(
     data = {s: checked_identity(s, settings) for s in {selection for _, _, selection in tasks}}
     workers.make_room(max(plan.selection.sample().payoffs.size for plan in plans))
     jobs = [
-        ModelJob(entrant, partial(_score, own, settings), Score, ["score", data[own], settings])
+        ModelJob(
+            entrant, partial(_score, own, settings), Score, ["score", data[own], settings], own
+        )
         for _, entrant, own in tasks
     ]
     outcomes = run_model_jobs(jobs, workers, cache, lambda share: progress(_SCORING * share))

@@ -45,8 +45,8 @@ def run_replicates(
     series = [one if one.built_in else replace(one, run=_as_it_is_now(one.run)) for one in series]
     outside = {str(one.identity): one for one in reversed(series) if not one.built_in}
     probes = [
-        Probe(_SUBJECT, partial(_first_trial, one.run, Chunk(one.periods, 0, 1, seed)))
-        for one in outside.values()
+        Probe(_SUBJECT, name, partial(_first_trial, one.run, Chunk(one.periods, 0, 1, seed)))
+        for name, one in outside.items()
     ]
     with consistent(probes, workers):
         return _run(series, seed, workers, cache, progress)

@@ -43,7 +43,7 @@ def run_model_jobs(
     """Return each job's result, in order. A model that did not load gives a `Crash`."""
     results: dict[int, T | Crash] = {}
     keys: dict[int, str] = {}
-    probed: dict[tuple[str, str], tuple[int, Probe]] = {}
+    probed: dict[Probe, int] = {}
     for index, job in enumerate(jobs):
         entrant = job.entrant
         if entrant.source is None:
@@ -53,11 +53,9 @@ def run_model_jobs(
             if stored := cache.get(keys[index], job.kind):
                 results[index] = stored
         elif not entrant.built_in and job.selection:
-            dataset = entrant.label, job.selection.panel.name
-            probed.setdefault(dataset, (index, fit_probe(entrant, job.selection)))
-    indices = [index for index, _ in probed.values()]
-    with consistent([probe for _, probe in probed.values()], workers) as crashes:
-        results |= {indices[position]: crash for position, crash in crashes.items()}
+            probed.setdefault(fit_probe(entrant, job.selection), index)
+    with consistent(list(probed), workers) as crashes:
+        results |= {probed[probe]: crash for probe, crash in crashes.items()}
         waiting = [index for index in range(len(jobs)) if index not in results]
         shares = [0.0] * len(waiting)
 
@@ -80,7 +78,8 @@ def run_model_jobs(
 
 def fit_probe(entrant: Entrant, selection: Selection) -> Probe:
     """Return the probe whose answer is the model's SDF, fitted once to these data."""
-    return Probe(entrant.label, partial(_fitted_sdf, entrant, selection), entrant.left_out)
+    run = partial(_fitted_sdf, entrant, selection)
+    return Probe(entrant.label, selection.panel.name, run, entrant.left_out)
 
 
 def _run(entrant: Entrant, run: Callable[[Model, OnProgress], T], progress: OnProgress) -> T:

@@ -9,15 +9,17 @@ import logging
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from sdfbench.errors import InputError
-from sdfbench.execution.pool import Crash, Job, OnProgress, Workers
+from sdfbench.execution.pool import HERE, Crash, Job, OnProgress, Workers
 
 # Two processors may round differently, and a search magnifies that. No table shows this digit.
-_TOLERANCE = 1e-4
+_BETWEEN_MACHINES = 1e-4
+_ON_ONE_MACHINE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -25,52 +27,79 @@ class Probe:
     """A small piece of a plugin's work.
 
     Attributes:
+        subject: Names the plugin in a message.
+        data: Names what it works on. A run keeps its first probe of each subject and data.
         run: Returns numbers and text, in lists and dictionaries.
         left_out: What the user holds and a worker cannot be given. If there is any, the probe
             also runs in the user's own process, to see whether that matters.
     """
 
     subject: str
-    run: Callable[[OnProgress], object]
-    left_out: Sequence[str] = ()
+    data: str
+    run: Callable[[OnProgress], object] = field(compare=False)
+    left_out: Sequence[str] = field(default=(), compare=False)
 
     def job(self) -> Job[object]:
         return Job(partial(_answer, self.run), isolated=True)
 
 
+@dataclass(frozen=True)
+class _Baseline:
+    """A probe's first answers, by place. There are none if it failed or does not repeat itself."""
+
+    probe: Probe
+    answers: dict[str, object]
+
+
+# A run has one pool and may have several stages, all of which must match the run's start.
+_BASELINES: WeakKeyDictionary[Workers, dict[Probe, _Baseline]] = WeakKeyDictionary()
+
+
 @contextmanager
-def consistent(probes: Sequence[Probe], workers: Workers) -> Iterator[dict[int, Crash]]:
-    """Refuse the work of the block unless each probe gives one answer before and after it.
+def consistent(probes: Sequence[Probe], workers: Workers) -> Iterator[dict[Probe, Crash]]:
+    """Refuse the work of the block unless each probe then answers as it first did in this pool.
 
     Yields:
-        By index, the probes that hung or ended their process wherever they ran.
+        The probes that hung or ended their process wherever they ran.
     """
-    first: dict[int, object] = {}
-    crashes: dict[int, Crash] = {}
-    for index, outcomes in enumerate(workers.run_everywhere([probe.job() for probe in probes])):
-        probe, answers = probes[index], _answers(outcomes)
+    baselines = _BASELINES.setdefault(workers, {})
+    new = [probe for probe in probes if probe not in baselines]
+    crashes: dict[Probe, Crash] = {}
+    for probe, outcomes in zip(new, workers.run_everywhere([p.job() for p in new]), strict=True):
+        answers = _answers(outcomes)
         if all(isinstance(outcome, Crash) for outcome in outcomes.values()):
-            crashes[index] = next(o for o in outcomes.values() if isinstance(o, Crash))
-        elif answers and _agree(probe, answers, workers):
-            first[index] = next(iter(answers.values()))
+            crashes[probe] = next(o for o in outcomes.values() if isinstance(o, Crash))
+        if answers and not _agree(probe, answers, workers):
+            answers = {}
+        baselines[probe] = _Baseline(probe, answers)
     yield crashes
-    last = workers.run_everywhere([probes[index].job() for index in first])
-    for (index, before), outcomes in zip(first.items(), last, strict=True):
-        same = all(_alike(before, after) for after in _answers(outcomes).values())
-        if not same and _repeatable(probes[index], workers):
+    checked = [baselines[probe] for probe in probes if baselines[probe].answers]
+    last = workers.run_everywhere([baseline.probe.job() for baseline in checked])
+    for baseline, outcomes in zip(checked, last, strict=True):
+        if _unchanged(baseline.answers, _answers(outcomes)):
+            continue
+        if _repeatable(baseline.probe, workers):
             raise InputError(
-                f"{probes[index].subject} changed during the run: on the same data it now gives "
+                f"{baseline.probe.subject} changed during the run: on the same data it now gives "
                 "another answer than at the start, so its results would be a mixture. A file or "
                 "database that it reads has changed, or it draws random numbers without "
                 "sample.seed. Run the command again, and leave its inputs alone until the end."
             )
+        baseline.answers.clear()
+
+
+def _unchanged(before: dict[str, object], after: dict[str, object]) -> bool:
+    if HERE in before and HERE in after and not _alike(before[HERE], after[HERE], _ON_ONE_MACHINE):
+        return False
+    first = next(iter(before.values()))
+    return all(_alike(first, answer, _BETWEEN_MACHINES) for answer in after.values())
 
 
 def _agree(probe: Probe, answers: dict[str, object], workers: Workers) -> bool:
     """Refuse answers that differ between places. Return false if they cannot be compared."""
     (place, answer), *others = answers.items()
     for other, theirs in others:
-        if not _alike(answer, theirs):
+        if not _alike(answer, theirs, _BETWEEN_MACHINES):
             if not _repeatable(probe, workers):
                 return False
             raise InputError(
@@ -78,7 +107,7 @@ def _agree(probe: Probe, answers: dict[str, object], workers: Workers) -> bool:
                 "machine the same data files, environment variables and libraries for it."
             )
     held = _answer(probe.run, lambda share: None) if probe.left_out else None
-    if held is not None and not _alike(answer, held):
+    if held is not None and not _alike(answer, held, _BETWEEN_MACHINES):
         if not _repeatable(probe, workers):
             return False
         raise InputError(
@@ -92,7 +121,7 @@ def _agree(probe: Probe, answers: dict[str, object], workers: Workers) -> bool:
 def _repeatable(probe: Probe, workers: Workers) -> bool:
     """Whether two tries in a row agree. If they do not, say that nothing can be checked."""
     [one], [two] = (map(_answers, workers.run_everywhere([probe.job()])) for _ in range(2))
-    if all(_alike(one[place], two[place]) for place in one.keys() & two.keys()):
+    if all(_alike(one[place], two[place], _ON_ONE_MACHINE) for place in one.keys() & two.keys()):
         return True
     logging.getLogger("sdfbench").warning(
         "%s gives another answer each time on the same data, so its results cannot be repeated. "
@@ -113,13 +142,14 @@ def _answers(outcomes: dict[str, Any]) -> dict[str, object]:
     return {place: o for place, o in outcomes.items() if not isinstance(o, Crash | None)}
 
 
-def _alike(one: object, other: object) -> bool:
+def _alike(one: object, other: object, tolerance: float) -> bool:
+    alike = partial(_alike, tolerance=tolerance)
     if isinstance(one, dict) and isinstance(other, dict):
-        return one.keys() == other.keys() and all(_alike(one[key], other[key]) for key in one)
+        return one.keys() == other.keys() and all(alike(one[key], other[key]) for key in one)
     if isinstance(one, list | tuple) and isinstance(other, list | tuple):
-        return len(one) == len(other) and all(map(_alike, one, other))
+        return len(one) == len(other) and all(map(alike, one, other))
     if isinstance(one, float) and isinstance(other, float):
         if math.isnan(one) and math.isnan(other):
             return True
-        return math.isclose(one, other, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE)
+        return math.isclose(one, other, rel_tol=tolerance, abs_tol=tolerance)
     return one == other

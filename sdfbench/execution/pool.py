@@ -26,6 +26,7 @@ T = TypeVar("T")
 OnProgress = Callable[[float], None]
 
 DEFAULT_TIMEOUT = 600.0
+HERE = "this machine"
 # One thread a worker avoids oversubscription, and makes sums independent of the worker count.
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
@@ -169,7 +170,7 @@ class Workers:
     def run_everywhere(self, jobs: Sequence[Job[T]]) -> list[dict[str, T | Crash]]:
         """Run each job on every machine that does this pool's work; give its outcomes by place."""
         outcomes = dict(self.run(jobs))
-        return [{"this machine": outcomes[index]} for index in range(len(jobs))]
+        return [{HERE: outcomes[index]} for index in range(len(jobs))]
 
     def _start(self, index: int, job: Job[T]) -> Crash | None:
         try:

@@ -20,9 +20,11 @@ import sdfbench
 from sdfbench import InputError
 from sdfbench.engine import catalogue
 from sdfbench.engine.model_jobs import ModelJob, run_model_jobs
+from sdfbench.engine.selection import Selection
 from sdfbench.execution import fingerprint
 from sdfbench.execution.cache import Cache
 from sdfbench.execution.pool import Job, Workers
+from sdfbench.model.supplied import SuppliedFactors
 from sdfbench.plugin_source import Plugin
 from sdfbench_models.factors import Capm
 
@@ -352,3 +354,41 @@ def test_compiled_code_does_not_keep_a_helpers_old_value():
         write("helper.py", f"SCALE = {value}")
         with Plugin("mine.py", Path("mine.py").resolve()).loaded() as module:
             assert module.scale() == value
+
+
+@pytest.mark.parametrize("scale", [2.0, 1 + 1e-5])
+def test_a_file_that_changes_between_two_stages_of_a_run_stops_it(quarterly, scale):
+    source = """
+        import numpy as np, sdfbench
+
+        class Mine(sdfbench.LinearModel):
+            name = "mine"
+
+            def build_factors(self, data):
+                return {"mixed": data["hml"] + np.load("x.npy") * data["smb"]}
+        """
+    write("mine.py", source)
+    np.save("x.npy", 1.0)
+    with Workers(1) as workers:
+        [entrant] = catalogue.Catalogue(workers).entrants(["mine.py"])
+        job = ModelJob(entrant, lambda model, progress: model.name, str, [], Selection(quarterly))
+        stage = functools.partial(run_model_jobs, [job], workers, Cache(), lambda share: None)
+        assert stage() == stage() == ["mine"]
+        np.save("x.npy", scale)
+        with pytest.raises(InputError, match="mine changed during the run"):
+            stage()
+
+
+def test_built_in_models_and_those_from_files_stay_cached_beside_a_plugin(quarterly):
+    def process(model, progress):
+        return os.getpid()
+
+    def processes():
+        with Workers(1) as workers:
+            specs = ["capm", SuppliedFactors("file", {"f": "hml"}), "mine.py"]
+            entrants = catalogue.Catalogue(workers).entrants(specs)
+            jobs = [ModelJob(entrant, process, int, ["process"]) for entrant in entrants]
+            return run_model_jobs(jobs, workers, Cache(), lambda share: None)
+
+    write("mine.py", model("mine", "'hml'"))
+    assert list(map(int.__eq__, processes(), processes())) == [True, True, False]
