@@ -72,6 +72,7 @@ class Findings:
     Attributes:
         claims: The paper's few main claims, with which the report opens.
         captions: What each table holds and how its tolerances were set, by the table's name.
+        sample: The data and the window, in a few words, for the captions.
         notes: What a reader should know about the whole re-run, in whole sentences.
         exhibits: Further tables and charts, which have no published counterpart.
         warnings: Why some rows could not be run, where the user can mend it.
@@ -81,6 +82,7 @@ class Findings:
     rows: Sequence[Comparison]
     claims: Sequence[Claim] = ()
     captions: Mapping[str, str] = field(default_factory=dict)
+    sample: str = ""
     notes: Sequence[str] = ()
     exhibits: Sequence[Exhibit] = ()
     warnings: Sequence[str] = ()

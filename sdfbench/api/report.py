@@ -11,11 +11,12 @@ import pandas as pd
 from sdfbench.errors import InputError, unknown
 from sdfbench.exhibits import Chart
 from sdfbench.formats import FORMATS
+from sdfbench.report.description import exhibits_in
 from sdfbench.report.document import Block, Bullets, with_warnings
 from sdfbench.report.folder import check_folder, write_folder
-from sdfbench.report.html import Page, to_fragment, to_page
+from sdfbench.report.html import Page, to_fragment
 from sdfbench.report.markup import to_csv, to_latex, to_markdown
-from sdfbench.report.paper import PLACES, Section, exhibits_in, paper_files
+from sdfbench.report.paper import PLACES, Section, publish
 from sdfbench.report.terminal import to_text
 from sdfbench.results.schema import to_json
 
@@ -84,7 +85,7 @@ class Report(ABC):
         Returns the path of index.html in `folder`.
         """
         folder = Path(folder).expanduser()
-        files = paper_files(self._exhibits()) | self._pages()
+        files = self._pages()
         write_folder(folder, self._kind, {f"{self._kind}.json": self.render("json")} | files)
         return folder / "index.html"
 
@@ -94,11 +95,11 @@ class Report(ABC):
         check_folder(folder.expanduser(), cls._kind, [f"{cls._kind}.json", "index.html", *PLACES])
 
     def _exhibits(self) -> Sequence[Section]:
-        """Return the blocks whose tables and charts are saved as files of their own."""
+        """Return the blocks whose charts `plot` draws."""
         return [("", self._document())]
 
     def _pages(self) -> dict[str, str | bytes]:
-        return {"index.html": to_page(Page.headed(self._annotated()))}
+        return publish([Page.headed(self._annotated())])
 
     def _annotated(self) -> list[Block]:
         """Return the document with what the command line would print to standard error."""

@@ -6,9 +6,8 @@ from pathlib import Path
 from sdfbench.api.selection import as_list
 from sdfbench.errors import InputError, describe
 from sdfbench.report.folder import check_folder, write_folder
-from sdfbench.report.paper import PLACES, paper_files
+from sdfbench.report.paper import PLACES
 from sdfbench.report.site import site_files
-from sdfbench.report.site.exports import site_exhibits
 from sdfbench.results.files import read_stored
 
 _KIND = "site"
@@ -26,8 +25,7 @@ def build_site(results: str | Path | Sequence[str | Path], out: str | Path) -> P
     check_folder(folder, _KIND, ["index.html", *PLACES])
     stored = [read_stored(Path(path).expanduser()) for path in paths]
     try:
-        files = paper_files(site_exhibits(stored))
-        files |= site_files(stored, exported=list(files), track_charts=True)
+        files = site_files(stored, joined=True)
     except (LookupError, ValueError) as error:
         raise InputError(
             f"The parts of a result do not fit together ({describe(error)}). Was it edited? Run "

@@ -8,12 +8,15 @@ import pandas as pd
 
 from sdfbench.errors import listed
 from sdfbench.exhibits import Table
-from sdfbench.report.cells import fixed, probability
+from sdfbench.report.cells import bracketed, fixed, probability
 from sdfbench.report.columns import Column, leading_columns, marks
+from sdfbench.report.description import describe
 from sdfbench.report.document import Block, Bullets, Heading, Paragraph
-from sdfbench.results.boards import Board, Results, Row
+from sdfbench.results.boards import BEATING, Board, Results, Row
 from sdfbench.results.flags import FLAGS
 from sdfbench.results.ranking import MEASURES
+from sdfbench.results.row import STATISTICS
+from sdfbench.results.verdict import named
 
 _UNITS = {
     "daily": "days",
@@ -23,14 +26,17 @@ _UNITS = {
     "annual": "years",
 }
 _MOST_REASONS = 2
+_REALITY_CHECKS = {"p_white", "p_hansen"}
 _BOARD_FIELDS = ("dataset", "assets", "start", "end", "n_obs", "conditional", "excess")
-_ROW_FIELDS = (
+# The CSV's first columns keep their released order, and any other statistic follows them.
+_RELEASED = (
     *("rank", "model", "status", "n_params", "n_params_total", "hj", "hj_plus", "hj_aic"),
     *("hj_low", "hj_high", "hj_out_of_sample", "p_spec", "p_white", "p_hansen", "p_white_plus"),
     *("p_hansen_plus", "p_placebo", "p_constant", "in_confidence_set", "negative_share"),
     *("look_ahead", "message", "warnings", "family", "n_params_charged", "hj_penalised"),
     *("p_beaten", "beaten_by", "p_rank", "p_placebo_penalised", "hj_held_out", "flags"),
 )
+UNITS = "A distance is a pricing error per unit of a payoff's root mean square, and not annualised."
 
 
 @dataclass(frozen=True)
@@ -42,8 +48,35 @@ class View:
 
 
 def title(board: Board) -> str:
-    kinds = ["conditional"] * board.conditional + ["excess returns"] * board.excess
-    return ", ".join([board.dataset, board.assets, *kinds, f"{board.start} to {board.end}"])
+    parts = [board.dataset, board.assets]
+    if board.conditional:
+        parts.append("conditional")
+    if board.excess:
+        parts.append("excess returns")
+    return ", ".join([*parts, f"{board.start} to {board.end}"])
+
+
+def models(board: Board) -> list[str]:
+    return [row.model for row in board.scored()]
+
+
+def in_verdict_order(board: Board) -> list[Row]:
+    """Return the economic models that compete, then the statistical rivals, then the rest.
+
+    Each group is in order of the penalised distance, by which the verdict goes.
+    """
+    field = {row.model for row in contenders(board.scored())}
+    return sorted(
+        board.scored(),
+        key=lambda row: (not row.competes, row.model not in field, row.hj_penalised or 0),
+    )
+
+
+def contenders(rows: Sequence[Row]) -> list[Row]:
+    """Return the rows of which the verdict names the best: economic models, if there are two."""
+    competing = [row for row in rows if row.competes]
+    economic = [row for row in competing if not row.statistical]
+    return economic if len(economic) > 1 else competing
 
 
 def scope(board: Board) -> str:
@@ -58,16 +91,36 @@ def scope(board: Board) -> str:
 
 
 def method(board: Board) -> str:
-    text = f"Ranked by {MEASURES[board.rank_by].name}."
+    text = f"Ranked by {MEASURES[board.rank_by].name}"
+    rows = board.scored()
+    best = next(iter(in_verdict_order(board)), None)
+    if best and best.hj_penalised is not None and best.rank != rows[0].rank:
+        text += "; the verdict ranks the economic models by the penalised distance"
+    return f"{text}. {draws(board)}".strip()
+
+
+def draws(board: Board) -> str:
     drawn = board.resampling
-    if drawn and drawn.draws:
-        text += f" {drawn.draws:,} {drawn.scheme} bootstrap draws, blocks of {drawn.block_length}."
-    return text
+    if not (drawn and drawn.draws):
+        return ""
+    return f"{drawn.draws:,} {drawn.scheme} bootstrap draws, blocks of {drawn.block_length}."
 
 
-def leaderboard(board: Board, columns: Sequence[Column], note: str = "", title: str = "") -> Table:
-    rows = [[column.text(row) for column in columns] for row in board.scored()]
-    return Table(title, [column.heading for column in columns], rows, note)
+def disagreement(board: Board, columns: Sequence[Column]) -> str:
+    """Say which test to trust, if the weaker ones among the columns keep a beaten model."""
+    keys = {column.key for column in columns}
+    beaten = [row for row in board.scored() if row.beaten_by]
+    kept = [row.model for row in beaten if "in_confidence_set" in keys and row.in_confidence_set]
+    passing = [getattr(row, key) or 0 for row in beaten for key in keys & _REALITY_CHECKS]
+    if not kept and max(passing, default=0) <= BEATING:
+        return ""
+    text = "A model that is beaten can pass these tests."
+    if kept:
+        text = f"Beaten, yet in the confidence set: {named(kept)}."
+    return (
+        f'{text} Go by "beaten by". The confidence set and the reality checks have little power, '
+        "and almost none between nested models, so passing them clears no model."
+    )
 
 
 def key(board: Board, columns: Sequence[Column]) -> str:
@@ -96,13 +149,13 @@ def unscored(board: Board, verbose: bool = True) -> list[str]:
     rows = [row for row in board.rows if row.status != "ok"]
     absent = [row for row in rows if row.status == "not-applicable"]
     shortened = absent if len(absent) > _MOST_REASONS and not verbose else []
-    models, windows = defaultdict(list), defaultdict(list)
+    by_reason, windows = defaultdict(list), defaultdict(list)
     for row in rows:
         if not any(row is other for other in shortened):
-            models[row.status.replace("-", " "), row.message].append(row.model)
+            by_reason[row.status.replace("-", " "), row.message].append(row.model)
         else:
             windows[row.window_that_works].append(row.model)
-    lines = [f"{listed(names)}: {status}. {why}" for (status, why), names in models.items()]
+    lines = [f"{listed(names)}: {status}. {why}" for (status, why), names in by_reason.items()]
     for window, names in windows.items():
         fix = "Use --start {} --end {}.".format(*window) if window else "--verbose says why."
         lines.append(f"{listed(names)}: not applicable. {fix}")
@@ -112,16 +165,16 @@ def unscored(board: Board, verbose: bool = True) -> list[str]:
 def gaps(board: Board, columns: Sequence[Column]) -> list[str]:
     """Explain each dash in the table, giving a shared reason once."""
     headings = {column.key: column.heading for column in columns}
-    models = defaultdict(list)
+    lacking = defaultdict(list)
     for row in board.scored():
         for reason in dict.fromkeys(row.reasons.values()):
             names = [headings[k] for k in headings if row.reasons.get(k) == reason]
             if names:
-                models[listed(names), reason].append(row.model)
+                lacking[listed(names), reason].append(row.model)
     everyone = len(board.scored())
     return [
         f"No {what}{'' if len(names) == everyone else ' for ' + listed(names)}: {reason}"
-        for (what, reason), names in models.items()
+        for (what, reason), names in lacking.items()
     ]
 
 
@@ -134,45 +187,29 @@ def warnings(board: Board, verbose: bool = True) -> list[str]:
 
 
 def caveats(board: Board) -> list[str]:
-    models = defaultdict(list)
+    by_caveat = defaultdict(list)
     for row in board.rows:
         for text in row.caveats:
-            models[text].append(row.model)
-    return [f"{listed(names)}: {text}" for text, names in models.items()]
+            by_caveat[text].append(row.model)
+    return [f"{listed(names)}: {text}" for text, names in by_caveat.items()]
 
 
 def brief(board: Board, view: View) -> list[Block]:
     """Return the board as the terminal shows it: the answer first, and then the table."""
-    columns = view.columns or leading_columns(board)
+    columns, rows = view.columns or leading_columns(board), board.scored()
     remarks = unscored(board, view.verbose)
-    footer = [flag_counts(map(marks, board.scored()))]
+    footer = [flag_counts(map(marks, rows)), disagreement(board, columns)]
     if view.verbose:
         remarks += [*gaps(board, columns), *caveats(board)]
     elif count := sum(len(row.warnings) + len(row.caveats) for row in board.rows):
-        footer.append(f"--verbose prints {count} remark{'s' * (count > 1)}.")
-    note = f"{scope(board)} {method(board)} {key(board, columns)}"
-    return [
-        Heading(title(board)),
-        Paragraph(" ".join(board.verdict)),
-        *([leaderboard(board, columns, note)] if board.scored() else []),
-        Paragraph(" ".join(filter(None, footer))),
-        Bullets(remarks),
-    ]
-
-
-def exhibits(board: Board, view: View) -> list[Block]:
-    """Return the tables for a paper."""
-    if not board.scored():
-        return []
-    columns = view.columns or leading_columns(board)
-    parts = scope(board), method(board), key(board, columns)
-    flags = flag_counts(map(marks, board.scored())) * any(c.key == "flags" for c in columns)
-    return [
-        Heading(title(board)),
-        leaderboard(board, columns, " ".join([*parts, flags]).strip(), "Leaderboard"),
-        *([pairwise_matrix(board)] if board.pairwise else []),
-        pricing_errors(board),
-    ]
+        footer.append(f"--verbose prints {count} {'remark' if count == 1 else 'remarks'}.")
+    blocks: list[Block] = [Heading(title(board)), Paragraph(" ".join(board.verdict))]
+    if rows:
+        cells = [[column.text(row) for column in columns] for row in rows]
+        note = f"{scope(board)} {method(board)} {key(board, columns)}"
+        blocks.append(Table("", [column.heading for column in columns], cells, note))
+    blocks += [Paragraph(" ".join(filter(None, footer))), Bullets(remarks)]
+    return describe(blocks, model=models(board))
 
 
 def pricing_errors(board: Board) -> Table:
@@ -184,49 +221,53 @@ def pricing_errors(board: Board) -> Table:
             columns.append([fixed(100 * error, 2) for error in row.pricing_errors])
         if row.pricing_errors and row.pricing_error_ses:
             headings.append("s.e.")
-            columns.append([f"({fixed(100 * error, 2)})" for error in row.pricing_error_ses])
-    note = "E[mR] less the price, in cents on the dollar, with standard errors in parentheses."
-    return Table("Pricing errors", headings, list(zip(*columns, strict=True)), note)
+            columns.append([bracketed(100 * error) for error in row.pricing_error_ses])
+    note = "An error is E[mR] less the price, and is followed by its standard error."
+    rows = list(zip(*columns, strict=True))
+    return Table("Pricing errors", headings, rows, note, units="Cents on the dollar.")
 
 
 def pairwise_matrix(board: Board) -> Table:
-    names = [row.model for row in board.scored()]
+    names = models(board)
     p_values = {frozenset(pair.models): probability(pair.p_value) for pair in board.pairwise}
     rows = [[a, *(p_values.get(frozenset((a, b)), "") for b in names)] for a in names]
     return Table(
         "Pairwise tests",
-        ["", *names],
+        ["model", *names],
         rows,
-        "P-values of the null that two models have the same HJ distance, not corrected for the "
-        "number of pairs. Linear pairs use Kan and Robotti's (2009) tests; others, the bootstrap.",
+        "The null is that two models have the same HJ distance. Linear pairs use Kan and Robotti's "
+        '(2009) tests; others, the bootstrap. Unlike "beaten by", these tests are two-sided.',
+        units="P-values, not corrected for the number of pairs.",
     )
 
 
 def to_frame(results: Results) -> pd.DataFrame:
     """Return one row for each model on each board."""
     records = [
-        [getattr(board, key) for key in _BOARD_FIELDS] + _flat(row)
+        {key: getattr(board, key) for key in _BOARD_FIELDS} | _flat(row)
         for board in results.boards
         for row in board.rows
     ]
-    frame = pd.DataFrame(records, columns=[*_BOARD_FIELDS, *_ROW_FIELDS])
-    kinds = {
-        key: "float64"
-        for key in _ROW_FIELDS
-        if key.startswith(("hj", "p_", "negative", "n_params_c"))
-    }
+    keys = list(_flat(Row(model="", status="failed")))
+    frame = pd.DataFrame(records, columns=[*_BOARD_FIELDS, *keys])
+    measured = [key for key, statistic in STATISTICS.items() if statistic.format != "plain"]
+    ends = [key for key in keys if key.endswith(("_low", "_high"))]
+    numbers = {*measured, *ends, "n_params_charged", "p_constant"}
+    kinds = {key: "float64" for key in keys if key in numbers}
     kinds |= dict.fromkeys(("rank", "n_params", "n_params_total"), "Int64")
     return frame.astype(kinds | {"in_confidence_set": "boolean"})
 
 
-def _flat(row: Row) -> list[object]:
-    low, high = row.hj_interval or (None, None)
-    derived = {
-        "hj_low": low,
-        "hj_high": high,
-        "look_ahead": ", ".join(row.look_ahead),
-        "warnings": " ".join(row.warnings),
-        "beaten_by": "; ".join(row.beaten_by),
-        "flags": "; ".join(row.flags),
-    }
-    return [derived[key] if key in derived else getattr(row, key) for key in _ROW_FIELDS]
+def _flat(row: Row) -> dict[str, object]:
+    """Give each end of an interval a column, as hj_low and hj_high for hj_interval."""
+    flat: dict[str, object] = dict.fromkeys(_RELEASED)
+    for key in (*_RELEASED, *STATISTICS):
+        value = getattr(row, key, None)
+        if key in STATISTICS and STATISTICS[key].format == "interval":
+            stem = key.removesuffix("_interval")
+            flat[f"{stem}_low"], flat[f"{stem}_high"] = value or (None, None)
+        elif isinstance(value, list):
+            flat[key] = {"look_ahead": ", ", "warnings": " "}.get(key, "; ").join(value)
+        else:
+            flat[key] = value
+    return flat

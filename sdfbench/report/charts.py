@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from sdfbench.arrays import Array
 from sdfbench.exhibits import Chart, Trace, trace
 from sdfbench.periods import PERIODS_PER_YEAR
 from sdfbench.results.boards import Board, Row
 from sdfbench.results.standings import SCORE_LEVEL, Standing
 from sdfbench.results.verdict import CEILING
 
-_MOST_NAMED_POINTS = 14
+_MOST_NAMED_POINTS, _WORST_NAMED = 30, 10
 
 
 def scores(standing: Standing) -> list[Chart]:
@@ -108,12 +109,8 @@ def predicted_returns(board: Board, row: Row) -> list[Chart]:
         100 * per_year * (np.array(means) - (not board.excess))
         for means in (row.predicted_returns, board.mean_returns)
     )
-    ends = [min(predicted.min(), actual.min()), max(predicted.max(), actual.max())]
-    names = board.asset_names if len(actual) <= _MOST_NAMED_POINTS else []
-    traces = [
-        trace("", ends, ends, "reference"),
-        trace("", predicted, actual, "points", names=names),
-    ]
+    traces, named_points = against_the_diagonal(predicted, actual, board.asset_names)
+    note = "A model that priced every asset would put them all on the dashed line."
     kind = "excess return" if board.excess else "return"
     return [
         Chart(
@@ -121,6 +118,21 @@ def predicted_returns(board: Board, row: Row) -> list[Chart]:
             f"Predicted mean {kind}, % a year",
             f"Actual mean {kind}, % a year",
             traces,
-            "A model that priced every asset would put them all on the dashed line.",
+            f"{note} {named_points}".strip(),
+            model=row.model,
         )
     ]
+
+
+def against_the_diagonal(
+    predicted: Array, actual: Array, assets: Sequence[str]
+) -> tuple[list[Trace], str]:
+    """Return a scatter of assets about the 45-degree line, and a note if only some are named."""
+    ends = [min(predicted.min(), actual.min()), max(predicted.max(), actual.max())]
+    names, note = list(assets), ""
+    if len(names) > _MOST_NAMED_POINTS:
+        worst = set(np.argsort(-np.abs(actual - predicted))[:_WORST_NAMED].tolist())
+        names = [name if i in worst else "" for i, name in enumerate(assets)]
+        note = f"Of {len(names)} assets, the {_WORST_NAMED} farthest from it are named."
+    points = trace("", predicted, actual, "points", names=names)
+    return [trace("", ends, ends, "reference"), points], note

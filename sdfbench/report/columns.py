@@ -1,38 +1,54 @@
-"""The columns of a leaderboard: their headings, their cells and what they mean."""
+"""The columns of a leaderboard: how each statistic's cells are written, and which come first."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 from sdfbench.errors import InputError, unknown
-from sdfbench.report.cells import MISSING, fixed, probability, show
+from sdfbench.exhibits import shown
+from sdfbench.report.cells import MISSING, fixed, interval, percent, probability, show
 from sdfbench.results.boards import Board, Row
+from sdfbench.results.flags import LATER_DATA, Flag
 from sdfbench.results.ranking import MEASURES
+from sdfbench.results.row import STATISTICS
+from sdfbench.results.statistics import Format, Statistic
+
+_FORMATS: dict[Format, Callable[[Any], str]] = {
+    "plain": show,
+    "distance": fixed,
+    "p-value": probability,
+    "share": partial(percent, digits=1),
+    "interval": partial(interval, form="{}-{}"),
+}
 
 
-@dataclass(frozen=True)
-class Column:
-    """`key` is the field of a row. `gloss` says in a few words what `meaning` says in full."""
+@dataclass(frozen=True, kw_only=True)
+class Column(Statistic):
+    """A statistic, with the `key` of its field in a row."""
 
     key: str
-    heading: str
-    gloss: str
-    meaning: str
-    text: Callable[[Row], str]
+
+    def text(self, row: Row) -> str:
+        if self.key in _OWN_TEXT:
+            return _OWN_TEXT[self.key](row)
+        return _FORMATS[self.format](getattr(row, self.key))
 
 
-def _plain(key: str, heading: str, gloss: str, meaning: str) -> Column:
-    write = probability if key.startswith("p_") else fixed if key.startswith("hj") else show
-    return Column(key, heading, gloss, meaning, lambda row: write(getattr(row, key)))
+def flags_of(row: Row) -> list[Flag]:
+    """Return a row's flags. Older results mark only a full-sample series."""
+    if row.look_ahead and not row.known_flags:
+        return [LATER_DATA]
+    return row.known_flags
 
 
 def marks(row: Row) -> str:
-    """Write a row's flags, one character each. Older results mark only a full-sample series."""
-    return "".join(flag.mark for flag in row.known_flags) or "*" * bool(row.look_ahead)
+    return "".join(flag.mark for flag in flags_of(row))
 
 
 def _charged(row: Row) -> str:
     charged = row.n_params if row.n_params_charged is None else row.n_params_charged
-    return MISSING if charged is None else f"{round(charged, 1):g}"
+    return MISSING if charged is None else shown(f"{round(charged, 1):g}", charged)
 
 
 def _parameters(row: Row) -> str:
@@ -41,147 +57,21 @@ def _parameters(row: Row) -> str:
     return f"{row.n_params}/{row.n_params_total}"
 
 
-def _interval(row: Row) -> str:
-    return "-".join(fixed(end, 2) for end in row.hj_interval) if row.hj_interval else MISSING
-
-
-def _negative(row: Row) -> str:
-    return MISSING if row.negative_share is None else f"{row.negative_share:.1%}"
-
-
 def _beaten(row: Row) -> str:
     if not row.beaten_by:
         return "not tested" if row.p_beaten is None else ""
     first, *others = row.beaten_by
-    return f"{first} +{len(others)}" if others else first
+    return shown(f"{first} +{len(others)}" if others else first, "; ".join(row.beaten_by))
 
 
-_ALL = (
-    _plain("rank", "#", "", "The rank; ties share one."),
-    _plain("model", "model", "", "The model, with any options."),
-    Column("flags", "flags", "", "Reasons not to take the distance at face value.", marks),
-    _plain("family", "family", "", "The kind of model."),
-    Column(
-        "n_params_charged",
-        "k",
-        "parameters charged",
-        "The parameters that the penalty charges: those declared, or as many as fresh fits to the "
-        "draws show, if that is more.",
-        _charged,
-    ),
-    _plain(
-        "hj",
-        "HJ",
-        "largest pricing error",
-        "The Hansen-Jagannathan distance: the largest pricing error on a portfolio whose payoff "
-        "has a second moment of one. Lower is better.",
-    ),
-    Column(
-        "hj_interval",
-        "95% int.",
-        "for the true HJ",
-        "A 95% interval for the true HJ. Noise raises the sample's HJ, so the interval is centred "
-        "below it.",
-        _interval,
-    ),
-    _plain(
-        "hj_penalised",
-        "penalised",
-        "HJ after paying for k",
-        "The square root of HJ² + 2 k E[m²] / T. A volatile SDF pays more for a parameter, even "
-        "if it is the true one.",
-    ),
-    _plain(
-        "p_placebo_penalised",
-        "placebo",
-        "p-value of a fit by luck",
-        "How often the penalised distance is as low when the returns are shifted in time by two "
-        "years or more. A high value means that the fit could be luck.",
-    ),
-    Column(
-        "beaten_by",
-        "beaten by",
-        "at 10%, allowing for the number of rivals",
-        "The rivals whose HJ is lower by more than noise, at 10% after correcting for their "
-        "number; the most certain economic model first.",
-        _beaten,
-    ),
-    _plain(
-        "p_beaten",
-        "p beaten",
-        "p-value that no rival is better",
-        "The p-value of the null that no rival has a lower HJ, corrected for their number.",
-    ),
-    _plain(
-        "hj_held_out",
-        "held out",
-        "HJ on other assets",
-        "The fitted SDF's HJ on assets that it was not fitted to.",
-    ),
-    _plain(
-        "hj_out_of_sample",
-        "OOS",
-        "HJ out of sample",
-        "HJ on the second half of the window, with estimates from earlier periods only. Read it "
-        "beside the constant's. It hardly penalises parameters.",
-    ),
-    _plain(
-        "hj_plus",
-        "HJ+",
-        "distance to the nonnegative SDFs",
-        "The distance to the nearest nonnegative SDF that prices the assets.",
-    ),
-    _plain("hj_aic", "AIC", "HJ with a light penalty", "The square root of HJ² + declared k / T."),
-    Column(
-        "n_params",
-        "declared k",
-        "parameters chosen by HJ / all estimated",
-        "The parameters chosen to minimise HJ; after a slash, all that were estimated.",
-        _parameters,
-    ),
-    _plain(
-        "p_spec",
-        "spec",
-        "p-value that the model is true",
-        "The p-value of the null that the model prices every asset.",
-    ),
-    _plain(
-        "p_rank",
-        "rank test",
-        "p-value that a factor is useless",
-        "The p-value of the null that some combination of the factors is unrelated to the assets.",
-    ),
-    _plain(
-        "p_white",
-        "White",
-        "p-value that no rival has a smaller HJ",
-        "White's p-value of the null that no rival has a smaller HJ. It has little power, and "
-        "rejects too often against a rival with a useless factor.",
-    ),
-    _plain(
-        "p_hansen",
-        "Hansen",
-        "White's test without hopeless rivals",
-        "Hansen's version, in which hopeless rivals cost no power.",
-    ),
-    _plain("p_white_plus", "White+", "White's test on HJ+", "White's p-value on HJ+."),
-    _plain("p_hansen_plus", "Hansen+", "Hansen's test on HJ+", "Hansen's p-value on HJ+."),
-    _plain(
-        "in_confidence_set",
-        "MCS",
-        "in the 90% confidence set",
-        "Whether the model is in the 90% model confidence set for HJ.",
-    ),
-    _plain("p_placebo", "HJ placebo", "the placebo on HJ", "The placebo on the unpenalised HJ."),
-    Column(
-        "negative_share",
-        "m < 0",
-        "periods with a negative SDF",
-        "The share of periods with a negative SDF.",
-        _negative,
-    ),
-)
-COLUMNS = {column.key: column for column in _ALL}
+# The cells that draw on more than their own field.
+_OWN_TEXT: dict[str, Callable[[Row], str]] = {
+    "flags": marks,
+    "n_params_charged": _charged,
+    "n_params": _parameters,
+    "beaten_by": _beaten,
+}
+COLUMNS = {key: Column(**vars(statistic), key=key) for key, statistic in STATISTICS.items()}
 _LEADING = (
     *("rank", "model", "flags", "n_params_charged", "hj", "hj_interval", "hj_penalised"),
     *("p_placebo_penalised", "beaten_by"),
@@ -208,13 +98,13 @@ def chosen_columns(names: str | Sequence[str]) -> list[Column]:
     words = [_spelling(word) for text in texts for word in text.split(",") if word.strip()]
     if not words:
         raise InputError(f"No columns were named. Choose from: all, {', '.join(COLUMNS)}.")
-    known = {_spelling(name): c for c in _ALL for name in (c.heading, c.key)}
+    known = {_spelling(name): c for c in COLUMNS.values() for name in (c.heading, c.key)}
     known |= {name: COLUMNS[measure.key] for name, measure in MEASURES.items()}
     columns: list[Column] = []
     for word in words:
         if word != "all" and word not in known:
             raise unknown("column", word, ["all", *COLUMNS])
-        columns += _ALL if word == "all" else [known[word]]
+        columns += COLUMNS.values() if word == "all" else [known[word]]
     if COLUMNS["model"] not in columns:
         columns.insert(columns[0].key == "rank", COLUMNS["model"])
     return list(dict.fromkeys(columns))

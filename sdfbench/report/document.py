@@ -46,7 +46,7 @@ class Links:
 
 @dataclass(frozen=True)
 class Details:
-    """Blocks that a page shows only on request, and other formats leave out."""
+    """Blocks that a page shows only on request, and the terminal leaves out."""
 
     summary: str
     blocks: Sequence["Block"]
@@ -59,16 +59,24 @@ class LinkedTable:
     Attributes:
         links: The path to which a cell leads, by row and column; row -1 is the headings.
         marked: The cells to highlight.
-        downloads: Files that hold it in full, in place of downloads of the cells as shown.
     """
 
     table: Table
     links: Mapping[tuple[int, int], str] = field(default_factory=dict)
     marked: frozenset[tuple[int, int]] = frozenset()
-    downloads: Sequence[Link] = ()
 
 
-Block = Heading | Paragraph | Bullets | Code | Table | Chart | Links | Details | LinkedTable
+@dataclass(frozen=True)
+class Catalogue:
+    """The exhibits of the page at `path`, folded under its title: each one's title and files."""
+
+    title: str
+    path: str
+    items: Sequence[tuple[str, Sequence[Link]]]
+
+
+Text = Heading | Paragraph | Bullets | Code
+Block = Text | Table | Chart | Links | Details | LinkedTable | Catalogue
 
 
 def with_warnings(document: Sequence[Block], warnings: Sequence[str]) -> list[Block]:

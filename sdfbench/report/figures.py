@@ -5,7 +5,8 @@ import warnings
 from collections import OrderedDict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import cycle
+from dataclasses import replace
+from itertools import cycle, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -13,15 +14,24 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import NullFormatter
 
 from sdfbench.arrays import Array
 from sdfbench.exhibits import Chart, Trace
 from sdfbench.report.cells import printable
-from sdfbench.report.scales import Range, clipped_ranges, values
+from sdfbench.report.labels import Label, name_points
+from sdfbench.report.scales import (
+    Range,
+    clipped_ranges,
+    covers_an_earlier_line,
+    logarithmic_axes,
+    values,
+)
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = ("o", "s", "^", "D", "v", "P")
+_DASHES = ((3, 3), (1, 2.5), (6, 6))
 _GREY = "#6b7280"
 _LONGEST_NAME = 32
 _GRID, _FILL, _NAMES = "#e5e7eb", "#d1d5db", "#374151"
@@ -39,28 +49,51 @@ _MOST_RECENT = 128
 
 def to_figure(chart: Chart, *, titled: bool = False) -> Figure:
     """Draw a chart. Unless `titled`, the title is left to a caption, as the note always is."""
+    panels = _panels(chart)
     with _drawing():
-        height = max(3.7, 0.22 * len(chart.categories))
+        height = max(3.7, 0.22 * len(chart.categories)) + 1.1 * (len(panels) - 1)
         figure = _ShownFigure(figsize=(6.0, height), layout="constrained")
-        axes = figure.add_subplot()
-        _draw(axes, chart)
+        ratios = [2, *[1] * (len(panels) - 1)]
+        grid = figure.subplots(len(panels), sharex=True, squeeze=False, height_ratios=ratios)
+        colours, legend = cycle(PALETTE), {}
+        for axes, panel in zip(grid[:, 0], panels, strict=True):
+            legend |= _draw(axes, panel, colours)
+        grid[-1, 0].set_xlabel(printable(chart.x_label))
+        if len(legend) > 1:
+            columns = max(1, min(len(legend), 72 // (6 + max(map(len, legend)))))
+            options = {"loc": "outside upper left", "ncols": columns, "frameon": False}
+            figure.legend(list(legend.values()), list(legend), **options)
         if titled:
-            axes.set_title(printable(chart.title), loc="left", size=11)
+            grid[0, 0].set_title(printable(chart.title), loc="left", size=11)
+        # Laid out once and then left alone, the figure is not drawn twice for each file.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
+        for axes, panel in zip(grid[:, 0], panels, strict=True):
+            _name_points(axes, [series for series in panel.traces if series.kind == "points"])
     return figure
+
+
+def _panels(chart: Chart) -> list[Chart]:
+    """Give each panel a chart of its own. A backdrop stands behind them all."""
+    backdrops = [series for series in chart.traces if series.kind == "backdrop"]
+    panels = []
+    for name in dict.fromkeys(["", *(series.panel for series in chart.traces)]):
+        own = [s for s in chart.traces if s.panel == name and s.kind != "backdrop"]
+        panels.append(replace(chart, y_label=name or chart.y_label, traces=[*backdrops, *own]))
+    return panels
 
 
 def to_files(chart: Chart, kinds: Sequence[str] = ("svg", "pdf")) -> dict[str, bytes]:
     """Return the chart in each format: the same bytes for the same chart."""
     files = {}
+    about = "; ".join(printable(fact) for fact in (chart.model, chart.sample) if fact)
     with style.context("default"):
         figure = to_figure(chart)
-        # Laid out once and then left alone, the figure is not drawn twice for each file.
-        with _drawing():
-            ConstrainedLayoutEngine().execute(figure)
-        figure.set_layout_engine(None)
         for kind in kinds:
+            subject = {"Description" if kind == "svg" else "Subject": about}
+            metadata = {**_UNDATED[kind], "Title": printable(chart.title), **subject}
             with _drawing():
-                figure.savefig(out := io.BytesIO(), format=kind, metadata=_UNDATED[kind])
+                figure.savefig(out := io.BytesIO(), format=kind, metadata=metadata)
             files[kind] = out.getvalue()
     _RECENT[repr(chart)] = files["svg"]
     if len(_RECENT) > _MOST_RECENT:
@@ -98,15 +131,26 @@ def _drawing() -> Iterator[None]:
         yield
 
 
-def _draw(axes: Axes, chart: Chart) -> None:
-    colours, markers = cycle(PALETTE), cycle(_MARKERS)
-    colour = next(colours)
-    legend = []
-    x_range, y_range = clipped_ranges(chart)
+def _draw(axes: Axes, chart: Chart, colours: Iterator[str]) -> dict[str, object]:
+    """Draw one panel, and return its entries for the legend."""
+    markers, dashes = cycle(_MARKERS), cycle(_DASHES)
+    colour = ""
+    legend: dict[str, object] = {}
+    logarithmic = logarithmic_axes(chart)
+    for name in logarithmic:
+        axes.set(**{f"{name}scale": "log"})
+        ticks = getattr(axes, f"{name}axis")
+        ticks.set_major_formatter(
+            lambda value, _: f"{value:,.10g}" if value < 1e7 else f"{value:.0e}"
+        )
+        ticks.set_minor_formatter(NullFormatter())
+    x_range, y_range = (None, None) if logarithmic else clipped_ranges(chart)
     outliers: list[_Outlier] = []
     axes.set(**{key: ends for key, ends in (("xlim", x_range), ("ylim", y_range)) if ends})
     for series in chart.traces:
         x, y = values(series.x), values(series.y)
+        if series.kind not in ("reference", "backdrop"):
+            colour = colour or next(colours)
         match series.kind:
             case "band":
                 upper = values(series.upper)
@@ -118,7 +162,10 @@ def _draw(axes: Axes, chart: Chart) -> None:
             case "backdrop":
                 drawn = _backdrop(axes, x, y)
             case "line":
-                [drawn] = axes.plot(x, y, color=colour, lw=1.6 if len(x) < 150 else 1)
+                [line] = axes.plot(x, y, color=colour, lw=1.6 if len(x) < 150 else 1)
+                if covers_an_earlier_line(chart, series):
+                    line.set_dashes(next(dashes))
+                drawn = line
             case "points":
                 [drawn] = axes.plot(x, y, next(markers), color=colour, ms=5 if len(x) < 60 else 2)
             case "bars":
@@ -128,22 +175,18 @@ def _draw(axes: Axes, chart: Chart) -> None:
                     axes.set_xticks(x, names, rotation=45, ha="right", rotation_mode="anchor")
         if series.kind in ("line", "points", "bars"):
             outliers += _outliers(series, colour, x_range, y_range)
-            colour = next(colours)
+            colour = ""
         if series.label:
-            legend.append((drawn, printable(series.label)[:_LONGEST_NAME]))
-    axes.set(xlabel=printable(chart.x_label), ylabel=printable(chart.y_label), axisbelow=True)
+            legend[printable(series.label)[:_LONGEST_NAME]] = drawn
+    axes.set(ylabel=printable(chart.y_label), axisbelow=True)
     if chart.categories:
         names = [printable(name)[:_LONGEST_NAME] for name in chart.categories]
         axes.set_yticks(range(len(names)), names)
         axes.set_ylim(len(names) - 0.5, -0.5)
     _mark(axes, outliers)
-    _name_points(axes, [series for series in chart.traces if series.kind == "points"])
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color=_GRID, lw=0.6)
-    if len(legend) > 1:
-        handles, labels = zip(*legend, strict=True)
-        columns = max(1, min(len(legend), 72 // (6 + max(map(len, labels)))))
-        axes.figure.legend(handles, labels, loc="outside upper left", ncols=columns, frameon=False)
+    return legend
 
 
 class _Outlier(NamedTuple):
@@ -197,20 +240,20 @@ def _spacing(x: Array) -> float:
 
 def _backdrop(axes: Axes, x: Array, y: Array) -> object:
     """Fill the bottom third of the axes, whatever their scale."""
-    heights = y / np.nanmax(y) / 3
+    heights = y / (np.nanmax(y) or 1) / 3
     scale = axes.get_xaxis_transform()
     return axes.bar(x, heights, _spacing(x), transform=scale, color=_FILL, ec="white", zorder=0)
 
 
 def _name_points(axes: Axes, traces: Sequence[Trace]) -> None:
-    """Leave out a name that would cover an earlier one."""
-    spans = np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())
-    named: list[tuple[float, float]] = []
-    for name, x, y in (p for s in traces for p in zip(s.names, s.x, s.y, strict=False)):
-        if x is None or y is None:
-            continue
-        text = printable(name)[:_LONGEST_NAME]
-        width, height = 0.016 * len(text) * spans[0], 0.045 * spans[1]
-        if all(abs(x - a) > width or abs(y - b) > height for a, b in named):
-            named.append((x, y))
-            axes.annotate(text, (x, y), (4, 3), textcoords="offset points", size=8, color=_NAMES)
+    """Name the points within the axes. One beyond them has its name beside its arrowhead."""
+    (left, right), (bottom, top) = sorted(axes.get_xlim()), sorted(axes.get_ylim())
+    points = [
+        Label(printable(name)[:_LONGEST_NAME], x, y)
+        for series in traces
+        for x, y, name in zip_longest(series.x, series.y, series.names, fillvalue="")
+        if isinstance(x, float | int) and isinstance(y, float | int)
+        if left <= x <= right and bottom <= y <= top
+    ]
+    if labels := [point for point in points if point.text]:
+        name_points(axes, labels, np.array([point[1:] for point in points]), _NAMES)

@@ -7,7 +7,7 @@ import pandas as pd
 from tabulate import tabulate
 
 from sdfbench.exhibits import Table
-from sdfbench.report.cells import numeric_columns, printable, shown_rows
+from sdfbench.report.cells import notes, numeric_columns, printable, shown_rows
 from sdfbench.report.document import Block, Bullets, Code, Heading, Paragraph
 from sdfbench.report.latex.layout import latex_blocks
 
@@ -74,5 +74,5 @@ def _markdown_block(block: Block) -> str:
                 disable_numparse=True,
             )
             title = block.title and f"### {_markdown(block.title)}"
-            return "\n\n".join(filter(None, [title, grid, _markdown_line(block.note)]))
+            return "\n\n".join(filter(None, [title, grid, *map(_markdown_line, notes(block))]))
     return ""

@@ -8,9 +8,9 @@ _LONGEST = 80
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
 
 
-def slug(text: str) -> str:
+def slug(text: str, longest: int = _LONGEST) -> str:
     """Keep only lower-case letters and digits, joined by hyphens."""
-    name = "-".join(re.findall(r"[a-z0-9]+", text.lower()))[:_LONGEST] or "unnamed"
+    name = "-".join(re.findall(r"[a-z0-9]+", text.lower()))[:longest].rstrip("-") or "unnamed"
     return f"{name}-page" if _WINDOWS_DEVICES.fullmatch(name) else name
 
 

@@ -8,6 +8,7 @@ from typing import get_args
 
 from sdfbench.exhibits import Cell, Table
 from sdfbench.report.cells import fixed, show
+from sdfbench.report.description import describe
 from sdfbench.report.document import Block, Bullets, Code, Heading, Paragraph
 from sdfbench.results.replications import ClaimVerdict, Comparison, Replicated, Verdict
 
@@ -28,17 +29,21 @@ def document(result: Replicated) -> list[Block]:
         [name, *(sum(row.verdict == verdict for row in rows) for verdict in _VERDICTS)]
         for name, rows in tables.items()
     ]
+    note = f"{_KEY} {_draws(result)}".strip()
     blocks: list[Block] = [
         Heading(result.citation or result.paper),
         Paragraph(" ".join(filter(None, [result.description, summary(result)]))),
         Bullets([f"{c.verdict.capitalize()}: {c.statement} {c.evidence}" for c in result.claims]),
-        Table("Verdicts", ["table", *_VERDICTS], counts, f"{_KEY} {_draws(result)}".strip()),
+        Table("Verdicts", ["table", *_VERDICTS], counts, note, units="Counts of figures."),
         Code(result.provenance.command),
         Bullets(result.notes),
     ]
-    for name, rows in tables.items():
-        blocks += _comparisons(name, rows, result.captions.get(name, ""))
-    return [*blocks, *result.tables, *result.charts]
+    blocks += [_comparisons(k, rows, result.captions.get(k, "")) for k, rows in tables.items()]
+    return describe(
+        [*blocks, *result.tables, *result.charts],
+        model=f"the models of {result.citation or result.paper}",
+        sample=result.sample or "the paper's sample, as far as today's public data allow",
+    )
 
 
 def summary(result: Replicated) -> str:
@@ -58,11 +63,10 @@ def _draws(result: Replicated) -> str:
     if not result.draws:
         return ""
     counts = (f"{c.exercise}: {c.used:,} (the paper: {c.paper:,})" for c in result.draws)
-    fewer = any(count.used < count.paper for count in result.draws)
-    return f"Draws for {'; '.join(counts)}." + " --paper-draws uses the paper's counts." * fewer
+    return f"Draws for {'; '.join(counts)}."
 
 
-def _comparisons(name: str, rows: Sequence[Comparison], caption: str) -> list[Block]:
+def _comparisons(name: str, rows: Sequence[Comparison], caption: str) -> Table:
     """Number the notes, since many rows share one."""
     notes = dict.fromkeys(row.note for row in rows if row.note)
     numbers = {note: str(number) for number, note in enumerate(notes, 1)}
@@ -71,10 +75,8 @@ def _comparisons(name: str, rows: Sequence[Comparison], caption: str) -> list[Bl
     if numbers:
         columns.append("note")
         cells = [[*line, numbers.get(row.note, "")] for line, row in zip(cells, rows, strict=True)]
-    return [
-        Table(name, columns, cells, caption),
-        Bullets([f"Note {number}: {note}" for note, number in numbers.items()]),
-    ]
+    units = "Each figure and its tolerance are in the units of the paper's own."
+    return Table(name, columns, cells, caption, numbered_notes=list(notes), units=units)
 
 
 def _figures(row: Comparison) -> list[str]:

@@ -1,6 +1,7 @@
-"""Choose the range of an axis so that a few outliers do not squash the rest."""
+"""Choose a chart's scales so that no value squashes the rest, and find lines that coincide."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Literal
 
 import numpy as np
@@ -16,10 +17,37 @@ _FENCE = 3
 # An axis is clipped only if all but the outliers would get less than this share of it.
 _SQUASHED = 0.25
 _MARGIN = 0.08
+# Positive lines get a logarithmic axis if their top is this many times their lower quartile.
+_WIDEST_RATIO = 1000
+# One line covers another if, over a third of their length, they are within this share of the axis.
+_TOUCHING = 0.012
 
 
 def values(numbers: Sequence[float | None]) -> Array:
     return np.array(numbers, dtype=np.float64)
+
+
+def logarithmic_axes(chart: Chart) -> list[Axis]:
+    axes = list(chart.logarithmic)
+    if "y" not in axes and {series.kind for series in chart.traces} == {"line"}:
+        heights = _sorted(chart.traces, "y")
+        positive = len(heights) and heights[0] > 0
+        if positive and heights[-1] > _WIDEST_RATIO * np.quantile(heights, 0.25):
+            axes.append("y")
+    return axes
+
+
+def covers_an_earlier_line(chart: Chart, line: Trace) -> bool:
+    lines = [series for series in chart.traces if series.kind == "line"]
+    heights = _sorted(lines, "y")
+    if not len(heights):
+        return False
+    for earlier in takewhile(lambda series: series is not line, lines):
+        if list(earlier.x) == list(line.x):
+            touching = np.abs(values(earlier.y) - values(line.y)) <= _TOUCHING * np.ptp(heights)
+            if touching.mean() > 1 / 3:
+                return True
+    return False
 
 
 def clipped_ranges(chart: Chart) -> tuple[Range, Range]:

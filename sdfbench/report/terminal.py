@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from sdfbench.exhibits import Table
-from sdfbench.report.cells import numeric_columns, printable, shown_rows
+from sdfbench.report.cells import notes, numeric_columns, printable, shown_rows
 from sdfbench.report.document import Block, Bullets, Code, Heading, Paragraph
 
 WIDTH = 100
@@ -38,9 +38,8 @@ def _block(block: Block) -> str:
         case Bullets(items):
             return "\n".join(wrapped(item, "- ", "  ") for item in items)
         case Table():
-            return "\n".join(
-                filter(None, [wrapped(block.title), _grid(block), wrapped(block.note)])
-            )
+            parts = [wrapped(block.title), _grid(block), *map(wrapped, notes(block))]
+            return "\n".join(filter(None, parts))
     return ""
 
 

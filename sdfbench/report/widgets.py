@@ -80,6 +80,8 @@ class StyledTable(LinkedTable):
         numbers: Columns that sort as numbers, although some cells hold more than one.
         wide_only: Columns that a narrow screen hides.
         filtered: Whether it gets a search box even if it is short.
+        keywords: Words besides its name by which that box finds a row, such as its family.
+        legend: What the shading and the bars mean. Downloads have neither, and leave it out.
     """
 
     looks: Mapping[Place, Look] = field(default_factory=dict)
@@ -88,3 +90,5 @@ class StyledTable(LinkedTable):
     numbers: frozenset[int] = frozenset()
     wide_only: frozenset[int] = frozenset()
     filtered: bool = False
+    keywords: Mapping[int, str] = field(default_factory=dict)
+    legend: str = ""

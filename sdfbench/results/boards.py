@@ -1,10 +1,10 @@
 """The stored result of `run` and `score`. Keys may be added; none is removed or changed."""
 
 from dataclasses import dataclass, field
-from typing import Literal
 
 from sdfbench.exhibits import Table
-from sdfbench.results.flags import EXCLUDING, FLAGS, Flag
+from sdfbench.results.row import Row as Row
+from sdfbench.results.row import Status as Status
 from sdfbench.results.schema import SCHEMA, Provenance
 from sdfbench.results.standings import Standing
 
@@ -13,88 +13,7 @@ SIGNIFICANCE = 0.05
 # One model beats another at this level, after correcting for the number of rivals.
 BEATING = 0.1
 
-Status = Literal["ok", "failed", "not-applicable"]
 Numbers = list[float | None]
-
-
-@dataclass(kw_only=True)
-class Row:
-    """One model on one board. The manual's page on results defines each key.
-
-    A statistic that does not apply is None, and `reasons` says why under the same key.
-    """
-
-    model: str
-    status: Status
-    rank: int | None = None
-    message: str = ""
-    warnings: list[str] = field(default_factory=list)
-    flags: list[str] = field(default_factory=list)
-    window_that_works: tuple[str, str] | None = None
-    description: str = ""
-    citation: str = ""
-    family: str = "other"
-    params: dict[str, float | None] = field(default_factory=dict)
-    n_params: int | None = None
-    n_params_total: int | None = None
-    n_params_charged: float | None = None
-    hj: float | None = None
-    hj_penalised: float | None = None
-    hj_plus: float | None = None
-    hj_aic: float | None = None
-    hj_interval: tuple[float, float] | None = None
-    hj_out_of_sample: float | None = None
-    hj_held_out: float | None = None
-    hj_halves: tuple[float, float] | None = None
-    p_beaten: float | None = None
-    beaten_by: list[str] = field(default_factory=list)
-    p_white: float | None = None
-    p_hansen: float | None = None
-    p_white_plus: float | None = None
-    p_hansen_plus: float | None = None
-    p_spec: float | None = None
-    p_placebo: float | None = None
-    p_placebo_penalised: float | None = None
-    p_rank: float | None = None
-    p_constant: float | None = None
-    p_confidence_set: float | None = None
-    in_confidence_set: bool | None = None
-    negative_share: float | None = None
-    sdf_mean: float | None = None
-    sdf_sd: float | None = None
-    volatility_bound: float | None = None
-    volatility_bound_positive: float | None = None
-    reasons: dict[str, str] = field(default_factory=dict)
-    caveats: list[str] = field(default_factory=list)
-    diagnostics: dict[str, float | None] = field(default_factory=dict)
-    columns: dict[str, int] = field(default_factory=dict)
-    look_ahead: list[str] = field(default_factory=list)
-    pricing_errors: list[float] | None = None
-    pricing_error_ses: list[float] | None = None
-    predicted_returns: list[float] | None = None
-    mispriced_portfolio: list[float] | None = None
-    sdf: list[float] | None = None
-
-    def withhold(self, reason: str, *keys: str) -> None:
-        """Record why the statistics under `keys` are missing."""
-        self.reasons.update(dict.fromkeys(keys, reason))
-
-    def flag(self, flag: Flag, warning: str = "") -> None:
-        """Raise a flag, with the warning that explains it."""
-        if flag.code not in self.flags:
-            self.flags.append(flag.code)
-        if warning and warning not in self.warnings:
-            self.warnings.append(warning)
-
-    @property
-    def known_flags(self) -> list[Flag]:
-        """Its flags, gravest first. A later version's results may hold others."""
-        return [flag for code, flag in FLAGS.items() if code in self.flags]
-
-    @property
-    def competes(self) -> bool:
-        """Whether it can beat another row, and has a part in the verdict."""
-        return self.status == "ok" and EXCLUDING.isdisjoint(self.flags)
 
 
 @dataclass(kw_only=True)

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from sdfbench.errors import listed
-from sdfbench.exhibits import Chart, Table
+from sdfbench.exhibits import Chart, Table, shown
 from sdfbench.results.diagnostic import Diagnostic
 from sdfbench.results.schema import SCHEMA, Provenance
 
 # The strategy that ignores the state, against which timing is judged.
 FIXED_SHARE = "unconditional"
+BACKTEST_SHARES = "Shares out of sample"
 
 
 @dataclass(kw_only=True)
@@ -139,13 +140,19 @@ class PortfolioResult(Study):
 
 
 def percent(value: float | None, digits: int = 1) -> str:
-    return "-" if value is None else f"{round(100 * value, digits) + 0.0:.{digits}f}%"
+    if value is None:
+        return "-"
+    return shown(f"{round(100 * value, digits) + 0.0:.{digits}f}%", 100 * value)
+
+
+def timed_strategy(rows: Sequence[Performance]) -> Performance:
+    """Return the record of the rule on all the predictors, which stands before the fixed share."""
+    return rows[[row.strategy for row in rows].index(FIXED_SHARE) - 1]
 
 
 def timing_verdict(rows: Sequence[Performance], first: str, look_ahead: Sequence[str] = ()) -> str:
     """Say whether the rule on all the predictors beat the unconditional one out of sample."""
-    place = [row.strategy for row in rows].index(FIXED_SHARE)
-    timed, fixed = rows[place - 1], rows[place]
+    timed, fixed = timed_strategy(rows), next(row for row in rows if row.strategy == FIXED_SHARE)
     ours, theirs = timed.certainty_equivalent, fixed.certainty_equivalent
     if ours is None or theirs is None:
         reason = timed.reason if ours is None else fixed.reason
@@ -181,14 +188,13 @@ def performance_table(
     if cost_bps:
         costs = f"after costs of {cost_bps:g} basis points of each amount traded"
     note = (
-        f"One-period rules from {first}, {fitted}. Returns are {costs}. The certainty equivalent "
-        "(CE), Sharpe ratio and turnover are yearly, and turnover is in percent of wealth. "
+        f"One-period rules from {first}, {fitted}. Returns are {costs}. "
         "Drawdown is the largest fall from a peak. White's and Hansen's p-values test the null "
         "that no other strategy has a higher mean utility."
     )
 
-    def rounded(value: float | None) -> float | None:
-        return None if value is None else round(value, 3)
+    def rounded(value: float | None) -> str | None:
+        return None if value is None else shown(f"{round(value, 3) + 0.0:.3f}", value)
 
     return Table(
         "Out of sample",
@@ -206,4 +212,6 @@ def performance_table(
             for r in rows
         ],
         " ".join([note, *(f"{r.strategy}: {r.reason}" for r in rows if r.reason)]),
+        units="The certainty-equivalent (CE) return, Sharpe ratio and turnover are yearly, and "
+        "turnover is in percent of wealth.",
     )

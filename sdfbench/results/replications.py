@@ -52,6 +52,7 @@ class Replicated:
     paper: str
     citation: str = ""
     description: str = ""
+    sample: str = ""
     draws: list[DrawCount] = field(default_factory=list)
     claims: list[Claim] = field(default_factory=list)
     rows: list[Comparison]

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from typing import Any
 
 import msgspec
 
@@ -18,5 +19,10 @@ class Provenance:
 
 def to_json(value: object) -> str:
     """Write dataclasses as strict JSON, in which a number that is not finite is null."""
-    strict = msgspec.json.encode(value, enc_hook=lambda array: array.tolist())
+    strict = msgspec.json.encode(value, enc_hook=_plain)
     return json.dumps(msgspec.json.decode(strict), indent=2) + "\n"
+
+
+def _plain(value: Any) -> object:
+    """Convert an array, or a table's formatted number."""
+    return str(value) if isinstance(value, str) else value.tolist()

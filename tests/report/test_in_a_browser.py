@@ -1,6 +1,5 @@
 """The site in a real Chromium, from files and from a server on loopback."""
 
-import json
 import shutil
 import threading
 from functools import partial
@@ -132,9 +131,8 @@ def test_a_newcomer_stands_out_and_leads_to_its_report_card(page, site, entered)
     )
     assert rivals.nth(1).inner_text() == ", ".join(row.beaten_by) == "carhart"
     assert "constant" in rivals.nth(2).inner_text()
-    own, floor = ([r.hj_held_out, *r.hj_halves, r.hj_out_of_sample] for r in (row, constant))
-    pairs = [f"{a:.3f} ({b:.3f})" for a, b in zip(own, floor, strict=True)]
-    assert checks.all_inner_texts() == ["momentum", *pairs]
+    floor = [constant.hj_held_out, *constant.hj_halves, constant.hj_out_of_sample]
+    assert checks.all_inner_texts() == ["momentum", "a constant", *(f"{x:.3f}" for x in floor)]
     page.get_by_role("link", name="momentum", exact=True).click()
     assert page.locator("h1").inner_text() == "us-quarterly, momentum, 1963Q3 to 2017Q1"
 
@@ -142,7 +140,7 @@ def test_a_newcomer_stands_out_and_leads_to_its_report_card(page, site, entered)
 def test_a_board_leads_with_a_few_columns_and_folds_the_rest(page, site):
     page.goto((site / BOARD).as_uri())
     assert page.locator("h1 + .verdict").is_visible()
-    assert page.locator("table").first.locator("th").count() <= 9
+    assert page.locator("table").first.locator("th").count() <= 10
     for heading in ("White", "Hansen", "HJ+", "MCS", "OOS"):
         button = page.locator(f"button[aria-label='Sort by {heading}']")
         fold = page.locator("details", has=button).locator("summary")
@@ -164,12 +162,26 @@ def test_sorting_by_keyboard_and_filtering(page, site):
     assert models(page) == ["capm"]
 
 
+def test_the_filter_matches_families_and_not_rivals_and_holds_after_back(page, site, entered):
+    board = sdfbench.load_results(entered).boards[1]
+    assert "carhart" in board["constant"].beaten_by
+    page.goto((site / "boards/us-quarterly-momentum-1963q3-2017q1.html").as_uri())
+    page.get_by_role("searchbox").first.fill("statistical")
+    assert models(page) == ["pca"]
+    page.get_by_role("searchbox").first.fill("carhart")
+    assert models(page) == ["carhart"]
+    page.get_by_role("link", name="carhart", exact=True).first.click()
+    page.go_back()
+    assert page.get_by_role("searchbox").first.input_value() == "carhart"
+    assert models(page) == ["carhart"]
+
+
 def test_a_table_downloads(page, site):
     page.goto((site / BOARD).as_uri())
     page.get_by_text("Pairwise tests").first.click()
     with page.expect_download() as download:
-        page.locator("a[download='pairwise-tests.json']").click()
-    assert json.loads(download.value.path().read_text())["columns"][1] == "ff3"
+        page.locator("a[href$='pairwise-tests.csv']").click()
+    assert download.value.path().read_text().startswith("model,ff3,")
 
 
 def test_tables_read_without_javascript(browser, site):

@@ -4,7 +4,6 @@ import html
 import json
 import re
 import runpy
-import shutil
 from copy import deepcopy
 from pathlib import Path
 
@@ -18,7 +17,6 @@ from sdfbench.report.site.card import card
 from sdfbench.report.site.places import place
 from sdfbench.report.widgets import Verdict
 from sdfbench.results.files import read_stored
-from tests.tex import compiled
 
 ROOT = Path(__file__).parents[2]
 
@@ -33,6 +31,7 @@ def drawn(monkeypatch):
     """The charts that pages ask for, none of which is drawn."""
     asked = []
     monkeypatch.setattr(figures, "to_svg", lambda chart: asked.append(chart) or "")
+    monkeypatch.setattr(figures, "to_files", lambda chart: {})
     return asked
 
 
@@ -85,12 +84,10 @@ def test_the_best_values_are_marked_among_the_rows_that_compete(results):
     board, [placed] = results.boards[1], places.tracks
     assert board.rows[0].model == "tangency"
     best = marked(board_tables.leading(placed.boards[1]))
-    assert {cell for cell in best if cell[1] != "placebo"} == {
-        ("pca", "HJ"),
-        ("carhart", "penalised"),
-    }
+    assert {model for model, heading in best if heading != "placebo"} == {"carhart"}
     tests = board_tables.folded(placed.boards[1])[1].blocks[0]
-    highest = max((row for row in board.rows if row.competes), key=lambda row: row.p_spec)
+    economic = [row for row in board.rows if row.competes and not row.statistical]
+    highest = max(economic, key=lambda row: row.p_spec)
     assert (highest.model, "spec") in marked(tests)
     [heat_map] = [block for block in track.section(placed) if hasattr(block, "looks")]
     assert marked(heat_map) == {
@@ -122,11 +119,11 @@ def test_a_standing_on_another_window_is_labelled_on_all_its_pages(results, draw
 
 def test_only_newcomers_get_charts_unless_all_are_asked_for(results, drawn):
     site_files([results])
-    assert len(drawn) == 2 * sum(
+    assert len(drawn) - len(results.standings) == 2 * sum(
         e.newcomer and e.score is not None for e in results.standings[0].rows
     )
     assert "Distances" not in [chart.title for chart in drawn]
-    site_files([results], track_charts=True)
+    site_files([results], joined=True)
     assert [chart.title for chart in drawn].count("Distances") == 2
 
 
@@ -135,10 +132,10 @@ def test_an_outlier_squashes_no_bar_and_stays_in_the_chart(results):
         table = board_tables.leading(place([results], Names()).boards[0])
         return [look.bar.point for look in table.looks.values() if look.bar]
 
-    row, before = results.boards[0].scored()[-1], points()
+    row, before = results.boards[0].scored()[-1], sorted(points())
     row.hj, row.hj_penalised, row.hj_interval = 250.0, 251.0, (100.0, 200.0)
-    assert points()[:-1] == pytest.approx(before[:-1], rel=0.25)
-    assert points()[-1] > 1
+    assert sorted(points())[:-1] == pytest.approx(before[:-1], rel=0.25)
+    assert max(points()) > 1
     axes = figures.to_figure(charts.distances(results.boards[0])[0]).axes[0]
     assert axes.get_xlim()[1] < 1
     assert "250" in axes.texts[0].get_text()
@@ -184,13 +181,12 @@ def test_results_of_the_first_release_render_whole(drawn):
     assert sum(path.count("/") == 2 for path in files) == len(board.rows)
 
 
-def test_a_site_holds_its_standings_and_its_exhibits(site, entered, tmp_path):
+def test_a_site_holds_its_standings_and_its_exhibits(site, entered):
     published = json.loads((site / "standings.json").read_text(encoding="utf-8"))
     assert published == {"standings": sdfbench.load_results(entered).to_dict()["standings"]}
     for name in ("tables/quarterly-standing.tex", "figures/quarterly-scores.pdf"):
-        assert name in words(site / "exports.html")
+        assert name in (site / "exports.html").read_text(encoding="utf-8")
     assert "GRS" in words(next(site.glob("factors/*.html")))
-    compiled(shutil.copytree(site, tmp_path / "copy") / "exhibits.tex")
 
 
 def test_the_preview_shows_the_cards_of_new_and_changed_models(changes, results, entered, tmp_path):

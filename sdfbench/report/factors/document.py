@@ -6,7 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from sdfbench.errors import listed
-from sdfbench.exhibits import Chart, trace
+from sdfbench.exhibits import Chart
+from sdfbench.report import charts
+from sdfbench.report.description import describe
 from sdfbench.report.document import Block, Bullets, Details, Heading, Paragraph
 from sdfbench.report.factors import tables
 from sdfbench.results.factors import SIGNIFICANCE, FactorModel, FactorTables
@@ -14,11 +16,12 @@ from sdfbench.results.verdict import named
 
 _WITHHELD = {"alphas": "alphas", "grs": "GRS test", "squared_sharpe": "Sharpe ratio"}
 _WITHHELD |= {"ols": "OLS premia", "gls": "GLS premia"}
-_MOST_NAMED_POINTS = 14
 
 
 def title(result: FactorTables) -> str:
-    assets = [result.assets] * (result.assets != "supplied") + ["conditional"] * result.conditional
+    assets = [] if result.assets == "supplied" else [result.assets]
+    if result.conditional:
+        assets.append("conditional")
     return ", ".join([result.dataset, *assets, f"{result.start} to {result.end}"])
 
 
@@ -36,7 +39,7 @@ def document(result: FactorTables) -> list[Block]:
     if not models:
         return [*opening, Bullets(_left_out(result))]
     regressions = [table for model in models for table in tables.regressions(result, model)]
-    return [
+    blocks: list[Block] = [
         *opening,
         Paragraph(" ".join(filter(None, verdict(result)))),
         tables.summary(result),
@@ -49,6 +52,7 @@ def document(result: FactorTables) -> list[Block]:
         *([Details("Each model's alphas and betas", regressions)] if len(models) > 1 else []),
         *(chart for model in models for chart in _fitted_returns(result, model)),
     ]
+    return describe(blocks, model=[model.model for model in models], sample=title(result))
 
 
 def verdict(result: FactorTables) -> list[str]:
@@ -57,7 +61,7 @@ def verdict(result: FactorTables) -> list[str]:
     sharpe = {m.model: m.squared_sharpe_adjusted for m in models if m.traded}
     # A weak factor raises R² by fitting noise, so its model is not named as the best.
     r2 = {m.model: m.gls.r2 for m in models if m.gls and "weak-factor" not in m.flags}
-    aside = "Weak factors aside, " * any(m.gls and m.model not in r2 for m in models)
+    aside = "Weak factors aside, " if any(m.gls and m.model not in r2 for m in models) else ""
     return [
         _leader(result, sharpe, "adjusted squared Sharpe ratio", "sharpe_gap", "p_sharpe"),
         (said := _leader(result, r2, "GLS R²", "r2_gap_gls", "p_r2_gls")) and aside + said,
@@ -93,7 +97,7 @@ def _rejected(tested: Sequence[FactorModel]) -> str:
         return f"GRS rejects all {len(failed)} models that it tests."
     said = [f"rejects {named(failed)}"] if failed else []
     said += [f"does not reject {named(passed)}"] if passed else []
-    return f"GRS {' but '.join(said)}." * bool(said)
+    return f"GRS {' but '.join(said)}." if said else ""
 
 
 def _left_out(result: FactorTables) -> list[str]:
@@ -113,13 +117,15 @@ def _fitted_returns(result: FactorTables, model: FactorModel) -> Iterator[Chart]
     if model.ols is None:
         return
     fitted, actual = 100 * np.array([model.ols.predicted_returns, result.mean_returns])
-    ends = [min(fitted.min(), actual.min()), max(fitted.max(), actual.max())]
-    names = result.asset_names if len(actual) <= _MOST_NAMED_POINTS else []
-    units = f"mean {'excess ' * result.excess}return, % a {tables.PERIOD[result.frequency]}"
+    traces, named_points = charts.against_the_diagonal(fitted, actual, result.asset_names)
+    kind = "excess return" if result.excess else "return"
+    units = f"mean {kind}, % a {tables.PERIOD[result.frequency]}"
+    note = "The fit is the OLS second pass. An exact one would put every asset on the dashed line."
     yield Chart(
         f"Mean returns fitted by {model.model}",
         f"Fitted {units}",
         f"Actual {units}",
-        [trace("", ends, ends, "reference"), trace("", fitted, actual, "points", names=names)],
-        "The fit is the OLS second pass. An exact one would put every asset on the dashed line.",
+        traces,
+        f"{note} {named_points}".strip(),
+        model=model.model,
     )

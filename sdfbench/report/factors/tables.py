@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from sdfbench.exhibits import Cell, Table
-from sdfbench.report.cells import MISSING, fixed, probability, show
+from sdfbench.report.cells import MISSING, bracketed, fixed, probability, show
 from sdfbench.results.factors import (
     NEARLY_NESTED,
     Alpha,
@@ -12,6 +12,7 @@ from sdfbench.results.factors import (
     SecondPass,
     Spanning,
 )
+from sdfbench.results.verdict import named
 
 PERIOD = {"daily": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter"}
 PERIOD |= {"annual": "year"}
@@ -48,13 +49,16 @@ def summary(result: FactorTables) -> Table:
         "GLS R²",
         "s.e.",
     ]
+    units = (
+        f"Alphas are in {_units(result)}, and Sh² is the factors' squared Sharpe ratio over a "
+        f"{PERIOD[result.frequency]}."
+    )
     note = (
-        f"K factors. Alphas are in {_units(result)}, and GRS tests that all are zero. Sh² is the "
-        f"factors' squared Sharpe ratio over a {PERIOD[result.frequency]}; adj. removes its bias. "
-        "R² is of mean returns on betas, "
+        "K factors. GRS tests that all alphas are zero, and adj. removes the bias of Sh². R² is of "
+        "mean returns on betas, "
     )
     note += "with a zero-beta rate." if result.zero_beta else "around zero, with no intercept."
-    return Table("Factor models", columns, rows, note + _weak_key(result))
+    return Table("Factor models", columns, rows, note + _weak_key(result), units=units)
 
 
 def premia(result: FactorTables, weighting: str) -> list[Table]:
@@ -65,16 +69,19 @@ def premia(result: FactorTables, weighting: str) -> list[Table]:
             # A factor that is not a return may be in any units, however small.
             tiny = not model.traded and abs(p.estimate) < 0.0005
             premium = show(100 * p.estimate, 4) if tiny else _percent(result, p.estimate)
-            ratios = map(_bracketed, (p.t_fama_macbeth, p.t_shanken, p.t_robust))
-            rows.append([model.model, p.name + _WEAK * p.weak, premium, *ratios])
-    note = (
+            ratios = map(bracketed, (p.t_fama_macbeth, p.t_shanken, p.t_robust))
+            rows.append([model.model, p.name + (_WEAK if p.weak else ""), premium, *ratios])
+    units = (
         f"Premia are in {_units(result)}; for a factor that is not a return, 100 times its own "
-        "units. Shanken's t-ratios allow for estimated betas. The robust ones, of Kan, Robotti and "
+        "units."
+    )
+    note = (
+        "Shanken's t-ratios allow for estimated betas. The robust ones, of Kan, Robotti and "
         f"Shanken (2013), also allow the model to be false, and use {_errors(result)}."
     )
     columns = ["model", "factor", "premium", "t, Fama-MacBeth", "t, Shanken", "t, robust"]
     title = f"Risk premia by {weighting.upper()}"
-    return [Table(title, columns, rows, note + _weak_key(result))] if rows else []
+    return [Table(title, columns, rows, note + _weak_key(result), units=units)] if rows else []
 
 
 def pairs(result: FactorTables) -> list[Table]:
@@ -84,7 +91,7 @@ def pairs(result: FactorTables) -> list[Table]:
             *(names[name] for name in pair.models),
             _NESTED.get(pair.method),
             fixed(pair.sharpe_gap, digits),
-            _bracketed(pair.sharpe_gap_se, digits),
+            bracketed(pair.sharpe_gap_se, digits),
             probability(pair.p_sharpe),
             *(fixed(pair.r2_gap_ols, 2), probability(pair.p_r2_ols)),
             *(fixed(pair.r2_gap_gls, 2), probability(pair.p_r2_gls)),
@@ -113,12 +120,14 @@ def pairs(result: FactorTables) -> list[Table]:
             " Nearly: the larger model repeats the smaller one's factors but for small differences,"
             " such as rounding, and is tested against its own copy of them."
         )
-    return [Table("Pairwise tests", columns, rows, note + _weak_key(result))] if rows else []
+    units = f"Squared Sharpe ratios are over a {PERIOD[result.frequency]}."
+    table = Table("Pairwise tests", columns, rows, note + _weak_key(result), units=units)
+    return [table] if rows else []
 
 
 def alphas(result: FactorTables) -> Iterator[Table]:
     models = [model for model in result.scored() if model.alphas]
-    note = f"Intercepts of excess returns on the factors, in {_units(result)}. {_ratios(result)}"
+    note = f"They are the intercepts of excess returns on the factors. {_ratios(result)}"
     cells = {m.model: list((m.alphas or {}).values()) for m in models}
     return _abreast(result, "Alphas", "asset", result.asset_names, cells, note)
 
@@ -127,7 +136,7 @@ def spanning(result: FactorTables) -> Iterator[Table]:
     cells = {m.model: m.spanning for m in result.scored() if m.spanning}
     names = [found.factor for found in next(iter(cells.values()), [])]
     note = (
-        f"The alpha of each factor on each model, in {_units(result)}. Square brackets mark a "
+        "Each factor is regressed on each model. Square brackets mark a "
         "model's own factor, which is regressed on its others. A factor without an alpha adds "
         f"nothing to the Sharpe ratio. {_ratios(result)}"
     )
@@ -142,14 +151,17 @@ def regressions(result: FactorTables, model: FactorModel) -> Iterator[Table]:
     for name in model.factors:
         found = [by_factor[name] for by_factor in (model.betas or {}).values()]
         terms.append((name, [(fixed(one.beta, 2), one.t) for one in found]))
-    note = f"Betas{f', and alphas in {_units(result)}' if model.alphas else ''}. {_ratios(result)}"
+    units = "Betas are per unit of each factor."
+    if model.alphas:
+        units += f" Alphas are in {_units(result)}."
     for part, suffix in _parts(len(terms)):
         rows = [
             [asset, *(c for i in part for c in _with_ratio(*terms[i][1][row])), fixed(r2, 2)]
             for row, (asset, r2) in enumerate((model.time_series_r2 or {}).items())
         ]
         columns = ["asset", *(heading for i in part for heading in (terms[i][0], "t")), "R²"]
-        yield Table(f"Regressions on {model.model}{suffix}", columns, rows, note)
+        title = f"Regressions on {model.model}{suffix}"
+        yield Table(title, columns, rows, _ratios(result), units=units, model=model.model)
 
 
 def _abreast(
@@ -163,9 +175,8 @@ def _abreast(
     """Yield tables with an alpha and its t-ratio for each model."""
 
     def cells(found: Alpha | Spanning) -> tuple[str, str]:
-        alpha, t = _with_ratio(_percent(result, found.alpha), found.t)
-        own = isinstance(found, Spanning) and found.own and found.t is not None
-        return alpha, f"[{t[1:-1]}]" if own else t
+        own = isinstance(found, Spanning) and found.own
+        return _percent(result, found.alpha), bracketed(found.t, brackets="[]" if own else "()")
 
     for part, suffix in _parts(len(by_model)):
         models = [list(by_model)[i] for i in part]
@@ -173,7 +184,9 @@ def _abreast(
             [name, *(cell for model in models for cell in cells(by_model[model][row]))]
             for row, name in enumerate(names)
         ]
-        yield Table(title + suffix, [stub, *(c for m in models for c in (m, "t"))], rows, note)
+        columns = [stub, *(heading for model in models for heading in (model, "t"))]
+        units = f"Alphas are in {_units(result)}."
+        yield Table(title + suffix, columns, rows, note, units=units, model=named(models))
 
 
 def _parts(count: int) -> Iterator[tuple[range, str]]:
@@ -181,23 +194,19 @@ def _parts(count: int) -> Iterator[tuple[range, str]]:
     n_parts = -(-count // _MOST_ABREAST)
     for k in range(n_parts):
         columns = range(-(-count * k // n_parts), -(-count * (k + 1) // n_parts))
-        yield columns, f", part {k + 1}" * (n_parts > 1)
+        yield columns, f", part {k + 1}" if n_parts > 1 else ""
 
 
 def _marked(model: FactorModel) -> str:
-    return model.model + _WEAK * ("weak-factor" in model.flags)
+    return model.model + _WEAK if "weak-factor" in model.flags else model.model
 
 
 def _with_ratio(estimate: str, t: float | None) -> tuple[str, str]:
-    return estimate, _bracketed(t)
+    return estimate, bracketed(t)
 
 
 def _r_squared(fit: SecondPass | None) -> tuple[str, str]:
-    return (fixed(fit.r2, 2), _bracketed(fit.r2_se)) if fit else (MISSING, MISSING)
-
-
-def _bracketed(value: float | None, digits: int = 2) -> str:
-    return MISSING if value is None else f"({fixed(value, digits)})"
+    return (fixed(fit.r2, 2), bracketed(fit.r2_se)) if fit else (MISSING, MISSING)
 
 
 def _percent(result: FactorTables, value: float | None) -> str:
@@ -214,7 +223,7 @@ def _units(result: FactorTables) -> str:
 
 
 def _errors(result: FactorTables) -> str:
-    lags = f"{result.lags} lag{'s' * (result.lags > 1)}"
+    lags = "1 lag" if result.lags == 1 else f"{result.lags} lags"
     return f"Newey-West errors with {lags}" if result.lags else "White's errors"
 
 
@@ -225,4 +234,4 @@ def _ratios(result: FactorTables) -> str:
 def _weak_key(result: FactorTables) -> str:
     weak = any("weak-factor" in model.flags for model in result.models)
     text = "Weak: a factor's betas fail a rank test at 5%, so the errors are unreliable."
-    return f" {_WEAK} {text}" * weak
+    return f" {_WEAK} {text}" if weak else ""

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from sdfbench.exhibits import Chart, Table
-from sdfbench.report.cells import MISSING, numeric_columns, shown_rows
+from sdfbench.report.cells import MISSING, notes, numeric_columns, shown_rows
+from sdfbench.report.description import caption
 from sdfbench.report.document import Block, Bullets, Code, Heading, Paragraph
 from sdfbench.report.latex.fitting import Column, column_gap, fit, wrap
 from sdfbench.report.latex.text import latex
@@ -38,20 +39,13 @@ def latex_blocks(document: Sequence[Block]) -> Iterator[str]:
                 yield table_float(block, title, names.new("tab", title).replace("/", ":"))
 
 
-def caption(exhibit: Table | Chart, heading: str) -> str:
-    """Join an exhibit's title and the heading above it, so that it can stand alone."""
-    if not exhibit.title or not heading or heading in exhibit.title:
-        return exhibit.title or heading or type(exhibit).__name__
-    return f"{exhibit.title}. {heading}" if "(" in heading else f"{exhibit.title} ({heading})"
-
-
 def figure_float(chart: Chart, title: str, label: str, path: str) -> str:
     """Return a float that shows the PDF at `path`. It needs the graphicx package."""
     size = r"width=\linewidth,height=0.75\textheight,keepaspectratio"
     lines = [
         *(r"\begin{figure}[htbp]", r"\centering", f"\\includegraphics[{size}]{{{path}}}"),
         f"\\caption{{{latex(title)}}}\\label{{{label}}}",
-        chart.note and f"\\footnotesize{_note(chart.note)}",
+        "".join(f"\\footnotesize{_note(text)}" for text in notes(chart)),
         r"\end{figure}",
     ]
     return "\n".join(filter(None, lines))
@@ -67,7 +61,8 @@ class _Part:
 
 def table_float(table: Table, title: str, label: str) -> str:
     """Return one float. What one page cannot hold goes on in others, under the same number."""
-    prose = len(wrap(table.note, _NOTE_WIDTH)) + math.ceil(1.3 * len(wrap(title, _CAPTION_WIDTH)))
+    prose = math.ceil(1.3 * len(wrap(title, _CAPTION_WIDTH)))
+    prose += sum(len(wrap(text, _NOTE_WIDTH)) for text in notes(table))
     numeric = numeric_columns(table) or [False]
     size, panels = fit(table.columns or [""], shown_rows(table), numeric, prose)
     pages = _pages(panels, len(table.rows), max(size.lines - prose, 10))
@@ -84,7 +79,7 @@ def table_float(table: Table, title: str, label: str) -> str:
             head,
             f"\\smallskip{size.command}\\setlength{{\\tabcolsep}}{{{gap / 2:g}em}}",
             "\n\\par\\medskip\n".join(_tabular(part) for part in parts),
-            _note(table.note) if table.note and number == len(pages) - 1 else "",
+            *map(_note, notes(table) if number == len(pages) - 1 else []),
             r"\end{table}",
         ]
         floats.append("\n".join(filter(None, lines)))

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from sdfbench.report import boards, charts
 from sdfbench.report.columns import leading_columns
+from sdfbench.report.description import describe
 from sdfbench.report.document import Block, Bullets, Code, Details, Heading, Link, Links, Paragraph
 from sdfbench.report.html import Page
-from sdfbench.report.markup import to_csv, to_latex
 from sdfbench.report.site import board_tables
 from sdfbench.report.site.model import why_unscored
 from sdfbench.report.site.places import PlacedBoard, PlacedTrack
@@ -14,14 +14,13 @@ from sdfbench.report.site.track import not_standard
 from sdfbench.report.widgets import Note, Notice, Verdict
 from sdfbench.results.boards import Results
 from sdfbench.results.schema import Provenance, to_json
-from sdfbench.results.verdict import CEILING
-
-_NO_CHARTS = "For this board's charts, run sdfbench site on these results."
 
 
 def provenance(origin: Provenance, data_hash: str = "") -> list[Block]:
     versions = ", ".join(f"{name} {version}" for name, version in origin.versions.items())
-    facts = f"Seed {origin.seed}. {versions}." + f" Data hash {data_hash}." * bool(data_hash)
+    facts = f"Seed {origin.seed}. {versions}."
+    if data_hash:
+        facts += f" Data hash {data_hash}."
     return [Heading("Reproduce it"), Code(origin.command), Paragraph(facts)]
 
 
@@ -32,11 +31,14 @@ def fold(summary: str, lines: Sequence[str]) -> list[Block]:
 
 def board_files(placed: PlacedBoard) -> dict[str, str]:
     results = Results(provenance=placed.origin, boards=[placed.board])
-    return {
-        f"{placed.stem}.csv": to_csv(boards.to_frame(results)),
-        f"{placed.stem}.json": to_json(results),
-        f"{placed.stem}.tex": to_latex(boards.brief(placed.board, boards.View(verbose=True))),
-    }
+    return {f"{placed.stem}.json": to_json(results)}
+
+
+def described(placed: PlacedBoard, blocks: Sequence[Block]) -> list[Block]:
+    """Say of each table and chart that it is of this board."""
+    return describe(
+        blocks, model=boards.models(placed.board), sample=placed.title, prefix=placed.prefix
+    )
 
 
 def ranking(placed: PlacedBoard) -> list[Block]:
@@ -50,11 +52,10 @@ def ranking(placed: PlacedBoard) -> list[Block]:
         if row.status != "ok"
     ]
     remarks = [*boards.gaps(board, leading_columns(board)), *boards.caveats(board)]
-    return [
+    blocks: list[Block] = [
         Verdict(" ".join(board.verdict)),
         *map(Notice, boards.warnings(board, verbose=False)),
         *([Notice(f"Failed: {', '.join(failed)}. See Not scored, below.")] if failed else []),
-        Note(f"{boards.scope(board)} {boards.method(board)}"),
         *([board_tables.leading(placed)] if rows else []),
         *map(Note, flags),
         *(board_tables.folded(placed) if rows else []),
@@ -62,6 +63,7 @@ def ranking(placed: PlacedBoard) -> list[Block]:
         *fold("Dashes and caveats", remarks),
         *([Details(f"Not scored ({len(unscored)})", [Links(unscored)])] if unscored else []),
     ]
+    return described(placed, blocks)
 
 
 def board_page(
@@ -72,15 +74,16 @@ def board_page(
     track_charts: bool,
 ) -> Page:
     board, rows = placed.board, placed.board.scored()
-    drawn: list[Block] = [Note(_NO_CHARTS)] if rows else []
+    drawn: list[Block] = []
     if rows and (track_charts or not track):
-        best = min(rows, key=lambda r: (not r.competes, r.family == CEILING, r.hj_penalised or 0))
+        best = boards.in_verdict_order(board)[0]
         drawn = [
             *charts.distances(board),
             *charts.predicted_returns(board, best),
             *charts.volatility_bound(board),
         ]
-    links = [Link(f"The standing on {track.name}", track.link.path)] if track else []
+    links = [Link("The whole board as JSON", f"{placed.stem}.json")]
+    links += [Link(f"The standing on {track.name}", track.link.path)] if track else []
     links += [Link(f"About {dataset.text}", dataset.path)] if dataset else []
     pairs = Details("Pairwise tests", [board_tables.pairwise(board)])
     document = [
@@ -95,4 +98,4 @@ def board_page(
         Bullets(board.notes),
         Links(links, inline=True),
     ]
-    return Page(placed.title, document, placed.link.path)
+    return Page(placed.title, described(placed, document), placed.link.path)

@@ -1,18 +1,21 @@
 """The page of one model on a board that is not part of a track."""
 
 from sdfbench.exhibits import Cell, Table
-from sdfbench.report import charts, fits
+from sdfbench.report import boards, charts, fits
 from sdfbench.report.cells import fixed
-from sdfbench.report.document import Block, Bullets, Heading, Link, LinkedTable, Links, Paragraph
+from sdfbench.report.description import describe
+from sdfbench.report.document import Block, Bullets, Link, LinkedTable, Links, Paragraph
 from sdfbench.report.html import Page
 from sdfbench.report.site import record
 from sdfbench.report.site.places import PlacedBoard, Places
 from sdfbench.report.widgets import Notice
 from sdfbench.results.boards import Row
 
+_MOST_NAMED = 2
+
 
 def about(row: Row) -> str:
-    family = f"Family: {row.family}." * (row.family != "other")
+    family = "" if row.family == "other" else f"Family: {row.family}."
     return " ".join(filter(None, [row.description, row.citation and f"{row.citation}.", family]))
 
 
@@ -29,19 +32,13 @@ def model_page(placed: PlacedBoard, row: Row, places: Places, fit_path: str | No
     if row.status != "ok":
         document.append(Notice(why_unscored(row)))
     else:
-        estimates: list[list[Cell]] = [[name, value] for name, value in row.params.items()]
-        note = "" if fit_path else "For standard errors, run sdfbench fit with this model."
         document += [
             Bullets([*record.flags_in_words(row.model, here), *record.remarks(row.model, here)]),
             *record.rivals(row.model, here),
             *record.beside_a_constant(row.model, here),
             *charts.sdf_over_time(board, row),
             *charts.predicted_returns(board, row),
-            *(
-                [Table("Estimates", ["parameter", "estimate"], estimates, note)]
-                if estimates
-                else []
-            ),
+            *fits.point_estimates(row),
             fits.summary(row),
             *fits.diagnostics(row),
             *fits.pricing_errors(board, row),
@@ -50,8 +47,13 @@ def model_page(placed: PlacedBoard, row: Row, places: Places, fit_path: str | No
     if len(others) > 1:
         cells: list[list[Cell]] = [[p.title, r.rank, fixed(r.hj)] for p, r in others]
         paths = {(i, 0): p.model_paths[row.model] for i, (p, _) in enumerate(others)}
-        document += [
-            Heading("On every board"),
-            LinkedTable(Table("", ["board", "rank", "HJ"], cells), paths),
-        ]
-    return Page(row.model, document, placed.model_paths[row.model])
+        sample = "; ".join(one.title for one, _ in others)
+        if len(others) > _MOST_NAMED:
+            sample = f"the {len(others)} boards in its rows"
+        columns = ["board", "rank", "HJ"]
+        table = Table("On every board", columns, cells, units=boards.UNITS, sample=sample)
+        document += describe([LinkedTable(table, paths)], prefix=row.model)
+    prefix = f"{row.model} {placed.prefix}"
+    document = describe(document, model=row.model, sample=placed.title, prefix=prefix)
+    path = placed.model_paths[row.model]
+    return Page(row.model, document, path, listed_as=f"{placed.title}: {row.model}")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from sdfbench.report import boards, standings
+from sdfbench.report.columns import Column
 from sdfbench.report.document import Link
 from sdfbench.report.names import Names, told_apart
 from sdfbench.results.boards import Board, Results
@@ -18,7 +19,8 @@ _HASH_SHOWN = 8
 class PlacedBoard:
     """A board, with the path of its page, less the extension, and those of its models' pages.
 
-    On a track's board, a model's page is its report card.
+    On a track's board, a model's page is its report card. `prefix` starts the names of its
+    exhibits' files, and `columns` are those that the user chose to lead it.
     """
 
     board: Board
@@ -26,6 +28,8 @@ class PlacedBoard:
     title: str
     stem: str
     model_paths: dict[str, str]
+    prefix: str = ""
+    columns: Sequence[Column] | None = None
 
     @property
     def link(self) -> Link:
@@ -70,7 +74,14 @@ class Places:
         return [*(one for track in self.tracks for one in track.boards), *self.others]
 
 
-def place(runs: Sequence[Results], names: Names) -> Places:
+def place(
+    runs: Sequence[Results],
+    names: Names,
+    *,
+    joined: bool = False,
+    columns: Sequence[Column] | None = None,
+) -> Places:
+    """Files have short names in the folder of one run, and full ones if results are `joined`."""
     held = [(run, standing) for run in runs for standing in run.standings]
     models = dict.fromkeys(entry.model for _, standing in held for entry in standing.rows)
     cards = {model: f"{names.new('models', model)}.html" for model in models}
@@ -80,7 +91,10 @@ def place(runs: Sequence[Results], names: Names) -> Places:
     for (run, board), title in zip(found, titles, strict=True):
         stem = names.new("boards", title.replace(" to ", " "))
         origin = replace(run.provenance, command=board.command or run.provenance.command)
-        placed.append(PlacedBoard(board, origin, title, stem, {}))
+        prefix = f"{board.track or board.dataset} {board.assets}" if len(found) > 1 else ""
+        if joined:
+            prefix = stem.removeprefix("boards/")
+        placed.append(PlacedBoard(board, origin, title, stem, {}, prefix, columns))
 
     tracks = []
     on_tracks = [

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from sdfbench.exhibits import Cell, Table
-from sdfbench.report.cells import MISSING, fixed
+from sdfbench.report.cells import fixed
 from sdfbench.report.document import Block
 from sdfbench.report.site.board_tables import BEATS, beats, flag_meaning, flags_of
 from sdfbench.report.widgets import Look, Note, StyledTable
@@ -34,42 +34,41 @@ def rivals(model: str, boards: Named) -> list[Block]:
     reasons = dict.fromkeys(row.reasons["p_beaten"] for row in rows if "p_beaten" in row.reasons)
     if all(row.p_beaten is None for row in rows):
         return [Note(f"Who beats it was not tested. {' '.join(reasons)}")] if reasons else []
-    return [
-        Table("Who beats it", ["board", "beaten by", "beats"], cells, " ".join([BEATS, *reasons]))
-    ]
+    columns, note = ["board", "beaten by", "beats"], " ".join([BEATS, *reasons])
+    return [Table("Who beats it", columns, cells, note, units="The cells name models.")]
 
 
 def beside_a_constant(model: str, boards: Named) -> list[Block]:
-    """Tabulate the distances on other assets and periods, each with the constant's after it."""
+    """Tabulate the distances on other assets and periods, above the constant's."""
     cells: list[list[Cell]] = []
     looks, reasons = {}, defaultdict(list)
-    for r, (name, board) in enumerate(boards.items()):
+    for name, board in boards.items():
         constant = next((row for row in board.scored() if row.model == CONSTANT), None)
-        floors = _distances(constant)
+        distances, floors = _distances(board[model]), _distances(constant)
         if board.hj_constant_out_of_sample is not None:
             floors[-1] = board.hj_constant_out_of_sample
-        cells.append([name])
-        for c, (own, floor) in enumerate(zip(_distances(board[model]), floors, strict=True), 1):
+        for c, (own, floor) in enumerate(zip(distances, floors, strict=True), 2):
             if own is not None and floor:
-                cells[-1].append(f"{fixed(own)} ({fixed(floor)})")
-                looks[r, c] = Look(heat=1 - min(own / floor, 2) ** 2)
-            else:
-                cells[-1].append(fixed(own))
+                looks[len(cells), c] = Look(heat=1 - min(own / floor, 2) ** 2)
+        if any(own is not None for own in distances):
+            cells.append([name, model, *map(fixed, distances)])
+            if model != CONSTANT and any(floors):
+                cells.append([name, "a constant", *map(fixed, floors)])
         for reason in dict.fromkeys(map(board[model].reasons.get, _CHECKS.values())):
             reasons[reason].append(name)
-    if all(text == MISSING for row in cells for text in row[1:]):
+    if not cells:
         return []
-    note = "HJ distances; lower is better."
-    note += " A constant's is in parentheses." * bool(looks)
-    note += (
-        " Held-out assets are those that the SDF was not fitted to. The halves keep the whole "
+    note = (
+        "Held-out assets are those that the SDF was not fitted to. The halves keep the whole "
         "window's estimates; out of sample, the second half has estimates from earlier periods."
     )
     if len(starts := {board.out_of_sample_start for board in boards.values()} - {None}) == 1:
         note += f" The second half starts in {starts.pop()}."
     note += "".join(f" A dash{_on(on, boards)}: {why}" for why, on in reasons.items() if why)
-    table = Table("On other assets and periods", ["board", *_CHECKS], cells, note)
-    return [StyledTable(table, looks=looks)]
+    columns, units = ["board", "SDF", *_CHECKS], "HJ distances; lower is better."
+    table = Table("On other assets and periods", columns, cells, note, units=units)
+    legend = "Blue is better than a constant, and orange worse." if looks else ""
+    return [StyledTable(table, looks=looks, legend=legend)]
 
 
 def flags_in_words(model: str, boards: Named) -> list[str]:

@@ -29,41 +29,48 @@ _Result = FactorTables | Fitted | PortfolioResult | Recovered | Replicated
 
 @dataclass(frozen=True)
 class Study:
-    """`note` is a line on it, for the list of its section."""
+    """`note` is a line on it, for the list of its section. `name` starts its files' names."""
 
     result: _Result
     section: str
     title: str
     note: str
     document: list[Block]
+    name: str
 
 
 def studies(stored: Sequence[Stored]) -> list[Study]:
-    """Describe each study. Notes tell apart those that would be listed alike."""
+    """Describe each study. Notes and names tell apart those that would be listed alike."""
     found = [_described(result) for result in stored if not isinstance(result, Results)]
     data = [data_label(s.result.boards[0]) if isinstance(s.result, Fitted) else "" for s in found]
     lines = told_apart([study.title + study.note for study in found], data)
-    return [replace(s, note=line[len(s.title) :]) for s, line in zip(found, lines, strict=True)]
+    names = told_apart([study.name for study in found], [study.note for study in found], data)
+    return [
+        replace(study, note=line[len(study.title) :], name=name)
+        for study, line, name in zip(found, lines, names, strict=True)
+    ]
 
 
 def _described(result: _Result) -> Study:
     match result:
         case FactorTables():
             document = with_warnings(factors.document(result), factors.warnings(result))
-            note = listed(model.model for model in result.scored())
-            return Study(result, "Factors", factors.title(result), note, document)
+            title, note = factors.title(result), listed(model.model for model in result.scored())
+            return Study(result, "Factors", title, note, document, title)
         case Fitted():
             board, row = result.boards[0], result.boards[0].rows[0]
             document = with_warnings(fits.document(result), [*board.warnings, *row.warnings])
-            return Study(result, "Fits", row.model, boards.title(board), document)
+            return Study(result, "Fits", row.model, boards.title(board), document, row.model)
         case PortfolioResult():
-            note = f"{result.dataset}; rebalancing {result.rebalance}, horizon {result.horizon}"
+            title, note = portfolios.title(result), portfolios.sample(result)
             document = with_warnings(portfolios.document(result), result.warnings)
-            return Study(result, "Portfolios", portfolios.title(result), note, document)
+            name = f"{title} rebalance {result.rebalance} horizon {result.horizon}"
+            return Study(result, "Portfolios", title, note, document, name)
         case Recovered():
             document = with_warnings(recovery.document(result), [*result.skipped, *result.failures])
-            return Study(result, "Recovery", "simulations", result.provenance.command, document)
+            note = recovery.contents(result)
+            return Study(result, "Recovery", "Simulations", note, document, "simulations")
         case Replicated():
-            title = result.citation or result.paper
+            title, document = result.citation or result.paper, replications.document(result)
             note = f"{result.description} {replications.summary(result)}"
-            return Study(result, "Replications", title, note, replications.document(result))
+            return Study(result, "Replications", title, note, document, result.paper)

@@ -23,13 +23,27 @@ for (const table of document.querySelectorAll("table")) {
     });
   });
   if (rows.length < 15 && !table.hasAttribute("data-filtered")) continue;
-  const filter = Object.assign(document.createElement("input"), { type: "search", placeholder: "Filter rows" });
+  const filter = Object.assign(document.createElement("input"), { type: "search", placeholder: table.querySelector("[data-keywords]") ? "Filter by name or family" : "Filter rows" });
   filter.setAttribute("aria-label", "Filter rows");
-  filter.addEventListener("input", () => {
+  // A row is found by its name, its keywords and the words that sort it, and not by the rivals it names.
+  const rivals = /^(beaten by|beats|leader)$/;
+  const searched = heads.flatMap((head, column) =>
+    head.matches(".names, .word") && !rivals.test(head.textContent) ? [column] : []);
+  const apply = () => {
     const wanted = filter.value.trim().toLowerCase();
     for (const row of rows) {
-      row.hidden = ![...row.cells].some((cell) => cell.textContent.toLowerCase().includes(wanted));
+      const words = [row.dataset.keywords ?? "", ...searched.map((column) => row.cells[column].textContent)];
+      row.hidden = !words.some((text) => text.toLowerCase().includes(wanted));
     }
+  };
+  // After Back, a browser forgets the text or restores it without an event.
+  const place = `filter ${[...document.querySelectorAll("table")].indexOf(table)}`;
+  filter.value = history.state?.[place] ?? "";
+  filter.addEventListener("input", () => {
+    apply();
+    history.replaceState({ ...history.state, [place]: filter.value }, "");
   });
+  addEventListener("pageshow", () => setTimeout(apply));
   table.parentElement.before(filter);
+  apply();
 }
