@@ -172,7 +172,7 @@ class Leaderboard(Report):
         return blocks
 
     def _exhibits(self) -> list[Section]:
-        view, several = self._view or boards.View(), len(self.boards) > 1
+        several = len(self.boards) > 1
         sections: list[Section] = []
         for standing in self.standings:
             heading = Heading(standings.title(standing))
@@ -180,11 +180,11 @@ class Leaderboard(Report):
         for board in self.boards:
             name = f"{board.track or board.dataset} {board.assets}" if several else ""
             drawn = [] if self.standings else charts.distances(board)
-            sections.append((name, [*boards.exhibits(board, view), *drawn]))
+            sections.append((name, drawn))
         return sections
 
     def _pages(self) -> dict[str, str | bytes]:
-        return site_files([self._results])
+        return site_files([self._results], columns=self._view.columns if self._view else None)
 
 
 def _place(some: Sequence[Board]) -> str:

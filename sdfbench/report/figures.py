@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import cycle, zip_longest
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import style
@@ -55,14 +55,15 @@ def to_figure(chart: Chart, *, titled: bool = False) -> Figure:
         figure = _ShownFigure(figsize=(6.0, height), layout="constrained")
         ratios = [2, *[1] * (len(panels) - 1)]
         grid = figure.subplots(len(panels), sharex=True, squeeze=False, height_ratios=ratios)
-        colours, legend = cycle(PALETTE), {}
+        colours = cycle(PALETTE)
+        legend: dict[str, Any] = {}
         for axes, panel in zip(grid[:, 0], panels, strict=True):
             legend |= _draw(axes, panel, colours)
         grid[-1, 0].set_xlabel(printable(chart.x_label))
         if len(legend) > 1:
             columns = max(1, min(len(legend), 72 // (6 + max(map(len, legend)))))
-            options = {"loc": "outside upper left", "ncols": columns, "frameon": False}
-            figure.legend(list(legend.values()), list(legend), **options)
+            handles, labels = list(legend.values()), list(legend)
+            figure.legend(handles, labels, loc="outside upper left", ncols=columns, frameon=False)
         if titled:
             grid[0, 0].set_title(printable(chart.title), loc="left", size=11)
         # Laid out once and then left alone, the figure is not drawn twice for each file.

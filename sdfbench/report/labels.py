@@ -33,7 +33,7 @@ def name_points(axes: Axes, labels: Sequence[Label], points: Array, colour: str)
     scale = 72 / axes.figure.dpi
     dots = axes.transData.transform(points) * scale
     anchors = axes.transData.transform([label[1:] for label in labels]) * scale
-    frame = axes.get_window_extent().extents * scale
+    frame = np.array(axes.get_window_extent().extents) * scale
     boxes = np.hstack([dots - _MARKER, dots + _MARKER])
     lines = np.empty((0, 2))
     crowding = (np.linalg.norm(anchors[:, None] - dots, axis=2) < 25).sum(axis=1)
@@ -52,8 +52,10 @@ def name_points(axes: Axes, labels: Sequence[Label], points: Array, colour: str)
         best = int(np.argmin(cost + _COVERING * (_overlaps(places, boxes) + outside)))
         boxes = np.vstack([boxes, places[best]])
         centre = (places[best, :2] + places[best, 2:]) / 2
-        offset = {"textcoords": "offset points", "annotation_clip": False}
-        text = axes.annotate(label.text, label[1:], tuple(centre - anchor), **offset)
+        offset = tuple(centre - anchor)
+        text = axes.annotate(
+            label.text, label[1:], offset, textcoords="offset points", annotation_clip=False
+        )
         text.set(size=SIZE, color=colour, ha="center", va="center", in_layout=False)
         if joined[best]:
             lines = np.vstack([lines, paths[:, best]])

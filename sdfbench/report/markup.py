@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 import pandas as pd
 from tabulate import tabulate
 
@@ -29,7 +30,7 @@ def to_csv(frame: pd.DataFrame) -> str:
     safe = frame.rename(columns=_inert)
     for i, dtype in enumerate(safe.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
-            safe.isetitem(i, safe.iloc[:, i].map(_inert).to_numpy())
+            safe.isetitem(i, np.array(list(map(_inert, safe.iloc[:, i])), dtype=object))
     return safe.to_csv(index=False, lineterminator="\n")
 
 

@@ -176,12 +176,14 @@ def test_the_filter_matches_families_and_not_rivals_and_holds_after_back(page, s
     assert models(page) == ["carhart"]
 
 
-def test_a_table_downloads(page, site):
+def test_a_table_downloads(browser, site):
+    page = browser.new_page()
     page.goto((site / BOARD).as_uri())
     page.get_by_text("Pairwise tests").first.click()
     with page.expect_download() as download:
         page.locator("a[href$='pairwise-tests.csv']").click()
     assert download.value.path().read_text().startswith("model,ff3,")
+    page.close()
 
 
 def test_tables_read_without_javascript(browser, site):

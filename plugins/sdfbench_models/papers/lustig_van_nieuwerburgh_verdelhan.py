@@ -131,4 +131,5 @@ def _implications() -> Table:
             ["percent of Var(wc) due to discount rates", shares[0][1], shares[1][1]],
         ],
         "In the habit model the log-linear ratio is far from the sum of strips.",
+        units="Each row's name gives its units.",
     )
