@@ -77,7 +77,7 @@ def save(datasets: Sequence[tuple[Manifest, pd.DataFrame]]) -> None:
             storage.write_atomically(draft, toml_text(manifest))
             read_manifest(draft)
         for draft, path in drafts:
-            draft.replace(path)
+            storage.replace(draft, path)
     except OSError as error:
         raise unwritable(error) from error
     finally:

@@ -10,6 +10,7 @@ import httpx
 import pandas as pd
 import pytest
 
+from sdfbench import storage
 from sdfbench.data.full import build_datasets, fetch_datasets
 from sdfbench.data.full.addresses import DEFAULTS, resolve_addresses, variable_for
 from sdfbench.data.full.store import load
@@ -211,6 +212,22 @@ def test_a_publishers_second_address_is_tried_unless_the_first_was_overridden(se
     assert "came from the address for jkp-mirror, because at the first the server" in refusal()
     monkeypatch.delenv("SDFBENCH_URL_JKP_MIRROR")
     assert resolve_addresses({})["jkp-mirror"] == ""
+
+
+def test_every_file_is_written_though_a_scanner_holds_it_at_first(server, home, monkeypatch):
+    replace, refused = Path.replace, set()
+
+    def refuse_once(source, target):
+        if target not in refused:
+            refused.add(target)
+            raise PermissionError(13, "The file is in use")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", refuse_once)
+    monkeypatch.setattr(storage, "_PAUSES", (0,))
+    built = fetch_datasets().datasets
+    assert (len(built), {home / "downloads" / SIX, *built.values()} <= refused) == (4, True)
+    assert not list(home.rglob(".*"))
 
 
 def test_an_unwritable_home_is_named(server, tmp_path, monkeypatch):
