@@ -32,7 +32,7 @@ boards: $(VENV)/.installed
 
 studies: boards
 	$(BIN)/sdfbench run --suite leaderboard/suite.toml --out $(RESULTS)/boards >/dev/null
-	$(BIN)/sdfbench factors --out $(RESULTS)/factors >/dev/null
+	$(BIN)/sdfbench factors --start 1963Q3 --out $(RESULTS)/factors >/dev/null
 	for model in ezw-smd internal-habit external-habit; do \
 		$(BIN)/sdfbench fit $$model --draws 40 --out $(RESULTS)/fit-$$model >/dev/null || exit; \
 	done

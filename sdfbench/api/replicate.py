@@ -100,6 +100,7 @@ def replicate(
             paper=replication.name,
             citation=replication.citation,
             description=replication.description,
+            sample=findings.sample,
             draws=counts,
             claims=list(findings.claims),
             rows=list(findings.rows),

@@ -12,6 +12,8 @@ from sdfbench_models.affine.risk_prices import EQUITY_SHOCKS, MATURITIES
 
 _SHORT_NAMES = ("CP", "y", "infl", "spread", "pd", "market", "fm c", "fm l", "Δc", "Δl")
 _INCOME_RATIO = "income_consumption_ratio"
+_BY_ROW = "Figures are for a quarter, and in decimals unless their row says percent."
+_STATES = "The states are demeaned, in decimals a quarter, and the shocks have unit variance."
 _QUARTERS = tuple(range(1, 121))
 
 
@@ -32,7 +34,8 @@ def _moments(found: Estimate, effort: Effort) -> Table:
         "search failed; leaving those out makes the errors too small."
     )
     rows: list[list[Cell]] = [[k, v, e] for (k, v), e in zip(values.items(), errors, strict=True)]
-    return Table("The wealth-consumption ratio", ["moment", "value", "std. error"], rows, note)
+    columns = ["moment", "value", "std. error"]
+    return Table("The wealth-consumption ratio", columns, rows, note, units=_BY_ROW)
 
 
 def _wealth(found: Estimate, sample: Sample) -> list[Exhibit]:
@@ -68,7 +71,13 @@ def _wealth(found: Estimate, sample: Sample) -> list[Exhibit]:
         notes.append(f"Labour income: {reason}")
     premium = 100 * wealth.risk_premium(model, flow, ratio, states)
     return [
-        Table("Strips, human wealth and variance", ["measure", "value"], rows, " ".join(notes)),
+        Table(
+            "Strips, human wealth and variance",
+            ["measure", "value"],
+            rows,
+            " ".join(notes),
+            units=_BY_ROW,
+        ),
         Chart("The log wealth-consumption ratio", "Year", "wc", traces),
         Chart(
             "The consumption risk premium",
@@ -92,13 +101,14 @@ def _parameters(found: Estimate) -> list[Table]:
     errors = 40_000 * np.sqrt(np.nanmean(found.yield_errors**2, axis=0))
     note = "The rest are zero. These price the bonds and strips, before any projection of the SDF."
     return [
-        Table("Prices of risk", ["shock", "L0", *_SHORT_NAMES[:6]], prices, note, 2),
-        Table("The VAR", ["state", *_SHORT_NAMES], var, f"{key}."),
+        Table("Prices of risk", ["shock", "L0", *_SHORT_NAMES[:6]], prices, note, 2, units=_STATES),
+        Table("The VAR", ["state", *_SHORT_NAMES], var, f"{key}.", units=_STATES),
         Table(
             "Fit of the yields",
             ["years", "root mean squared error, basis points"],
             [[quarters // 4, error] for quarters, error in zip(MATURITIES, errors, strict=True)],
             digits=1,
+            units="Errors are in basis points a year.",
         ),
     ]
 

@@ -18,13 +18,21 @@ _FEWEST_ROWS = 3
 _SDF, _PREMIUM = "SDF", "risk premium"
 # Each chart's title and y axis, and the series that it shows.
 _CHARTS = (
-    ("The SDF over the cycle", "Rolling mean", (_SDF, "recursive part", "power utility")),
+    (
+        "The SDF over the cycle",
+        "Rolling mean of the SDF",
+        (_SDF, "recursive part", "power utility"),
+    ),
     (
         "The market's risk premium over the cycle",
         "% a period",
         (_PREMIUM, "premium, recursive part", "premium, power utility"),
     ),
-    ("The SDF's correlation with the market", "-Corr / mean SDF", ("correlation term",)),
+    (
+        "Minus the SDF's correlation with the market, over its mean",
+        "−Corr(SDF, market) / E[SDF]",
+        ("correlation term",),
+    ),
     ("Volatility over the cycle", "Rolling s.d.", ("s.d. of SDF", "s.d. of excess return")),
 )
 
@@ -98,6 +106,7 @@ def cycle_exhibits(found: Estimate) -> list[Exhibit]:
             list(cycles.correlations.items()),
             f"Both series are rolling statistics of {cycles.width} periods.{caveat}",
             digits=2,
+            units="Correlations run from -1 to 1.",
         )
     ]
     periods, backdrop = sample.periods[cycles.width - 1 :], []
@@ -108,11 +117,7 @@ def cycle_exhibits(found: Estimate) -> list[Exhibit]:
         shown = {name: cycles.series[name] for name in names if name in cycles.series}
         if not shown:
             continue
-        first = next(iter(shown.values()))
-        scaled = (cycles.growth - cycles.growth.mean()) / cycles.growth.std()
-        scaled = np.nanmean(first) + np.nanstd(first) * scaled
         traces = [*backdrop, *(trace(name, periods, x) for name, x in shown.items())]
-        traces.append(trace(measure, periods, scaled, "reference"))
-        note = f"{method} The dashed line is {measure}, moved and scaled to the first series."
-        exhibits.append(Chart(title, "Year", y_label, traces, note))
+        traces.append(trace(measure, periods, 100 * cycles.growth, panel="Growth, % a period"))
+        exhibits.append(Chart(title, "Year", y_label, traces, method))
     return exhibits

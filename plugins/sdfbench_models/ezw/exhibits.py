@@ -39,7 +39,9 @@ def _intervals(found: Estimate, effort: Effort) -> Table:
         if drawn.count
         else "The intervals need bootstrap draws, and none were asked for."
     )
-    return Table("Bootstrap intervals", ["parameter", "estimate", "2.5%", "97.5%"], rows, note)
+    units = "The discount factor is for one period; rho is the inverse of the EIS."
+    columns = ["parameter", "estimate", "2.5%", "97.5%"]
+    return Table("Bootstrap intervals", columns, rows, note, units=units)
 
 
 def _value_table(found: Estimate) -> Table:
@@ -52,22 +54,23 @@ def _value_table(found: Estimate) -> Table:
         ["ratio", "mean", "s.d.", "autocorrelation"],
         [[name, x.mean(), x.std(), w.autocorrelation(x)] for name, x in series.items()],
         "The levels depend on the discount factor and rho, and are no better known than those.",
+        units="Each is a multiple of one period's consumption.",
     )
 
 
 def _wealth_returns(found: Estimate) -> list[Exhibit]:
     sample, wealth = found.sample, found.wealth()
     series = {"wealth": wealth.returns}
-    note = "Means and standard deviations are annualised."
+    units = "Means and standard deviations are annualised, in decimals."
     try:
         market = w.market_returns(sample)
     except NotApplicable as reason:
         market = np.ones(len(sample))
-        note += f" The return on human wealth needs the market's. {reason}"
+        note = f"The return on human wealth needs the market's. {reason}"
     else:
         series |= {f"human, share {s}": wealth.human_returns(market, s) for s in w.HUMAN_SHARES}
         series["market"] = market
-        note += " Human wealth is a fixed share of all wealth, and the market is the rest."
+        note = "Human wealth is a fixed share of all wealth, and the market is the rest."
     rows: list[list[Cell]] = [
         [name, *w.summary(gross, sample.periods_per_year), w.correlation(gross, market)]
         for name, gross in series.items()
@@ -76,7 +79,7 @@ def _wealth_returns(found: Estimate) -> list[Exhibit]:
     shown = [name for name in series if name in ("wealth", f"human, share {w.HUMAN_SHARES[1]}")]
     traces = [trace(name, sample.periods, 100 * (series[name] - 1)) for name in reversed(shown)]
     return [
-        Table("Implied returns", columns, rows, note),
+        Table("Implied returns", columns, rows, note, units=units),
         Chart("Implied returns on wealth", "Year", "Return, % a period", traces),
     ]
 
@@ -97,13 +100,14 @@ def _forecasts(found: Estimate) -> list[Table]:
         return [Table(title, columns, [], str(reason))]
     note = "Newey-West t statistics, with as many lags as periods. They take ln W/C as known."
     return [
-        Table(title, columns, rows, note),
+        Table(title, columns, rows, note, units="Returns, growth and W/C are in logs."),
         Table(
             "Variance of ln W/C",
             ["due to", "percent"],
             [["later returns on wealth", shares[0]], ["later consumption growth", shares[1]]],
             f"The discounted sums stop after {terms} periods, so the two need not add to 100.",
             digits=1,
+            units="Shares of the variance are in percent.",
         ),
     ]
 
@@ -142,6 +146,9 @@ def _law_of_motion(found: Estimate) -> Chart:
 def _components(found: Estimate) -> Chart:
     power, recursive = found.components()
     periods = found.sample.periods
-    traces = [trace("recursive part", periods, recursive), trace("power utility", periods, power)]
+    traces = [
+        trace("recursive part", periods, recursive),
+        trace("power utility", periods, power, panel="Power utility"),
+    ]
     note = "The SDF is their product. The power-utility part is discount x growth^-rho."
-    return Chart("The SDF's two components", "Year", "Factor of the SDF", traces, note)
+    return Chart("The SDF's two components", "Year", "Recursive part", traces, note)

@@ -20,6 +20,8 @@ _LEVEL = (
     "preferences unchanged."
 )
 _QUARTILES = {"lower quartile": 0.25, "median": 0.5, "upper quartile": 0.75}
+# The profile is drawn up to this many times its least distance.
+_HIGHEST_DRAWN = 3
 
 
 def habit_exhibits(
@@ -39,15 +41,27 @@ def habit_exhibits(
         nested,
         *_time_charts(estimate),
         _shape_chart(estimate),
-        Chart(
-            "Distance against curvature",
-            "Curvature (log10)",
-            "HJ distance",
-            [trace("", np.log10(profile[0]), profile[1])],
-            "The habit function is held, and the discount factor is the best for each curvature "
-            "among those admitted.",
-        ),
+        _profile_chart(*profile),
     ]
+
+
+def _profile_chart(curvatures: Array, distances: Array) -> Chart:
+    """Draw the distances near the least. Those of extreme curvatures would flatten them."""
+    top = _HIGHEST_DRAWN * np.nanmin(distances)
+    note = (
+        "The habit function is held, and the discount factor is the best for each curvature among "
+        "those admitted."
+    )
+    if (distances > top).any():
+        note += f" Distances above {top:.2f} are not drawn; they reach {np.nanmax(distances):.3g}."
+    best = int(np.nanargmin(distances))
+    traces = [
+        trace("distance", curvatures, np.where(distances <= top, distances, np.nan)),
+        trace("least on this grid", [curvatures[best]], [distances[best]], "points"),
+    ]
+    return Chart(
+        "Distance against curvature", "Curvature", "HJ distance", traces, note, logarithmic=["x"]
+    )
 
 
 def _estimates_table(estimate: HabitEstimate, linearity: LinearityTest) -> Table:
@@ -65,6 +79,7 @@ def _estimates_table(estimate: HabitEstimate, linearity: LinearityTest) -> Table
         f"{len(estimate.solution.criteria)} starts reached it. Standard errors allow for the "
         f"estimated habit and use {errors.lags} Newey-West lags. The SDF that is scored keeps "
         "this habit, and chooses both parameters anew to minimise HJ.",
+        units="The discount factor is for one period, and the curvature has no units.",
     )
 
 
@@ -83,6 +98,7 @@ def _habit_table(estimate: HabitEstimate) -> Table:
             for name, x in series.items()
         ],
         f"{_LEVEL} Only the last column is free of that constant.",
+        units="X is the habit and C consumption; their ratios and derivatives have no units.",
     )
 
 
@@ -106,6 +122,7 @@ def _linearity_table(test: LinearityTest) -> Table:
             ]
         ],
         f"A linear habit's mean second derivative in last period's consumption is zero. {method}",
+        units="The derivative is multiplied by consumption, and so has no units.",
     )
 
 
@@ -130,6 +147,7 @@ def _nested_table(estimate: HabitEstimate) -> Table:
         "guide, as it depends on which of the network's directions count as free; a high p-value "
         "supports neither habit."
         + ("" if test.converged else " A search was still improving when it was stopped."),
+        units="A share runs from 0, for an external habit, to 1, for an internal one.",
     )
 
 

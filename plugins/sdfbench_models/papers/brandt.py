@@ -69,7 +69,7 @@ def compare(sheet: Sheet, run: Rerun) -> Findings:
         widths = ", ".join(f"{name} {data.bandwidth(name):.2g}" for name in _PREDICTORS)
         notes.append(f"Bandwidths, cross-validated on monthly returns at gamma 5: {widths}.")
         notes += [_consumption_error(data), _out_of_sample(data)]
-    return sheet.findings(notes)
+    return sheet.findings(notes, sample="simulations, and US data from 1947-01 to 1996-12")
 
 
 def _row(

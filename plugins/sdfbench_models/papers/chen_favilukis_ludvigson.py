@@ -104,7 +104,7 @@ def compare(sheet: Sheet, run: Rerun) -> Findings:
             sheet.record(_CYCLE, item, correlations[item])
         exhibits += cycle_exhibits(found)
     claims.judge(sheet, min((count.used for count in run.counts.values()), default=0))
-    return sheet.findings(_NOTES, exhibits)
+    return sheet.findings(_NOTES, exhibits, "US data, 1952Q3 to 2005Q1")
 
 
 def _values(found: Estimate) -> Array:

@@ -84,7 +84,7 @@ def compare(sheet: Sheet, run: Rerun) -> Findings:
         firsts = {name: first_step(name, "group 2") for name in (*_VARIANTS, "external")}
         rows = _distances(sheet, run, firsts)
         exhibits += [_variants(firsts), *claims.lead(sheet, rows, firsts["guarded"].problem.sample)]
-    return sheet.findings(_NOTES, exhibits)
+    return sheet.findings(_NOTES, exhibits, "US data, 1952Q4 to 2001Q4")
 
 
 def _first_step(sheet: Sheet, found: HabitEstimate, where: str) -> NestedTest:
@@ -166,4 +166,5 @@ def _variants(firsts: dict[str, HabitEstimate]) -> Table:
         rows,
         "The ratio is the external habit's criterion over the internal one's. Least MU is the "
         "lowest fitted marginal utility over its mean; near zero, the SDF has a pole.",
+        units="Distances and standard deviations are for one quarter, in decimals.",
     )

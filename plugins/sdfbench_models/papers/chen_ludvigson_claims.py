@@ -67,6 +67,7 @@ def lead(sheet: Sheet, rows: Mapping[str, Row], sample: Sample) -> list[Exhibit]
         "The first step is guarded. The second lets marginal utility come near zero, and the SDF "
         "divides by it. This shows that the published method can give the published lead in this "
         "way, but not that the paper's own estimates did.",
+        units="Figures are for one quarter, in decimals.",
     )
     paths = [
         trace(variant, sample.periods, np.array(rows[f"internal-habit, {variant}"].sdf))

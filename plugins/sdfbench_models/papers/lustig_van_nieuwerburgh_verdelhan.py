@@ -39,7 +39,8 @@ def compare(sheet: Sheet, run: Rerun) -> Findings:
         for item, value in wealth.moments(found.model, found.states).items():
             sheet.record("Table 4", item, value)
         _judge_wealth(sheet, 100 * float(np.mean(sample["market"] - sample["tbill"])))
-    return sheet.findings(_NOTES, [_implications()])
+    data = "calibrations, and US data from 1953Q3 to 2006Q4"
+    return sheet.findings(_NOTES, [_implications()], data)
 
 
 def _judge_calibrations(sheet: Sheet) -> None:

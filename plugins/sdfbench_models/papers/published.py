@@ -136,7 +136,9 @@ class Sheet:
                 if items := [item for item in self.items(table) if containing in item]:
                     self.skip(table, reason, *items)
 
-    def findings(self, notes: Sequence[str] = (), exhibits: Sequence[Exhibit] = ()) -> Findings:
+    def findings(
+        self, notes: Sequence[str] = (), exhibits: Sequence[Exhibit] = (), sample: str = ""
+    ) -> Findings:
         """Return the rows in the data file's order. No figure or claim may be left out."""
         keys = [(table, item) for table, figures in self._figures.items() for item in figures]
         if missing := [": ".join(key) for key in keys if key not in self._rows]:
@@ -145,6 +147,7 @@ class Sheet:
             rows=[self._rows[key] for key in keys],
             claims=[self._claim(name) for name in self._stated],
             captions=self._captions,
+            sample=sample,
             notes=list(notes),
             exhibits=list(exhibits),
             warnings=list(dict.fromkeys(self._warnings)),
