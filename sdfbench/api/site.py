@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sdfbench.api.selection import as_list
+from sdfbench.api.withholding import without_series
 from sdfbench.errors import InputError, describe
 from sdfbench.report.folder import check_folder, write_folder
 from sdfbench.report.paper import PLACES
@@ -23,7 +24,7 @@ def build_site(results: str | Path | Sequence[str | Path], out: str | Path) -> P
     if not paths:
         raise InputError("Give at least one result file, or a folder that --out wrote.")
     check_folder(folder, _KIND, ["index.html", *PLACES])
-    stored = [read_stored(Path(path).expanduser()) for path in paths]
+    stored = [without_series(read_stored(Path(path).expanduser())) for path in paths]
     try:
         files = site_files(stored, joined=True)
     except (LookupError, ValueError) as error:

@@ -16,7 +16,7 @@ from sdfbench.estimation.kernel.rule import FEWEST_SPANS
 from sdfbench.exhibits import Chart, Trace, trace
 from sdfbench.portfolios.choices import BAND, PERCENTILES, QUARTILES, percentile_states
 from sdfbench.portfolios.history import History
-from sdfbench.results.portfolios import Choice, Performance, Position, StateChoice
+from sdfbench.results.portfolios import BACKTEST_SHARES, Choice, Performance, Position, StateChoice
 
 _BINS = 24
 _SHARE, _HORIZON = "Share of savings, %", "Horizon, years"
@@ -60,7 +60,7 @@ def backtest(periods: pd.PeriodIndex, records: Sequence[Performance]) -> list[Ch
         shares.append(trace(record.strategy, dates, 100 * np.sum([*record.shares.values()], 0)))
         wealth.append(trace(record.strategy, dates, np.cumprod(1 + np.array(record.returns))))
     return [
-        Chart("Shares out of sample", "Year", _SHARE, shares, "The total in risky assets."),
+        Chart(BACKTEST_SHARES, "Year", _SHARE, shares, "The total in risky assets."),
         Chart("Wealth out of sample", "Year", "Value of 1 invested", wealth, "After any costs."),
     ]
 
