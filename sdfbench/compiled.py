@@ -38,7 +38,14 @@ def _compile(function: Callable[..., object]) -> object:
     import numba  # Slow to import, and most commands compile nothing.
 
     def jit(on_disk: bool) -> object:
-        return numba.njit(cache=on_disk, nogil=True, error_model="numpy")(function)
+        # numba tests a folder with tempfile, which on Windows tries two billion names in a folder
+        # that denies access.
+        module: Any = tempfile
+        tries, module.TMP_MAX = module.TMP_MAX, 20
+        try:
+            return numba.njit(cache=on_disk, nogil=True, error_model="numpy")(function)
+        finally:
+            module.TMP_MAX = tries
 
     if str(function.__module__).partition(".")[0] not in SHIPPED and _reads_other_values(function):
         return jit(on_disk=False)

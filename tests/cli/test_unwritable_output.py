@@ -22,10 +22,10 @@ STORING = [
 
 @pytest.mark.parametrize("command", STORING)
 def test_a_full_disk_is_found_before_the_work(cli, tmp_path, monkeypatch, command):
-    def full(**_):
+    def full(*_, **__):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    monkeypatch.setattr("sdfbench.report.folder.TemporaryFile", full)
+    monkeypatch.setattr("sdfbench.storage.write_new", full)
     monkeypatch.setattr(Workers, "__init__", lambda *_: pytest.fail("The work began."))
     result = cli(f"{command} --out new/folder")
     assert (result.code, result.out, result.err.count("\n")) == (2, "", 1)

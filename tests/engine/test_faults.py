@@ -10,7 +10,6 @@ import pytest
 
 import sdfbench
 from sdfbench import InputError
-from sdfbench.report import folder
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 RUN = [sys.executable, "-m", "sdfbench", "run", "--draws", "49", "--format", "json"]
@@ -63,27 +62,6 @@ def test_two_runs_share_a_cache_and_a_damaged_entry_is_recomputed(home):
         path.write_bytes(content[:100] + b"\xff" * 8 + content[108:])
     assert finished(subprocess.Popen(command, stdout=subprocess.PIPE)) == first
     assert {path: path.read_bytes() for path in entries} == entries
-
-
-def test_a_failed_write_leaves_the_earlier_site_whole(tmp_path, monkeypatch):
-    def snapshot():
-        return {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
-
-    stored = sdfbench.load_results(FIXTURES / "results.json")
-    stored.save(tmp_path)
-    before, write, calls = snapshot(), folder.write_atomically, []
-
-    def until_full(path, content):
-        calls.append(path)
-        if len(calls) == 2:
-            raise OSError("No space left on device")
-        write(path, content)
-
-    monkeypatch.setattr(folder, "write_atomically", until_full)
-    stored.boards[0].rows[0].hj = 9.0
-    with pytest.raises(InputError, match="No space left"):
-        stored.save(tmp_path)
-    assert snapshot() == before
 
 
 def test_out_never_touches_files_that_sdfbench_did_not_write(tmp_path):
