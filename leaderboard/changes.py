@@ -52,7 +52,7 @@ def _read(path: Path) -> Places:
     stored = read_stored(path)
     if not isinstance(stored, Results):
         raise InputError(f"{path} holds no boards. Give a result of benchmark, run or score.")
-    if any(len(stored.boards_of(one)) != len(one.boards) for one in stored.standings):
+    if any(len(stored.boards_of(one)) not in (0, len(one.boards)) for one in stored.standings):
         raise InputError(f"{path} lacks some boards of its standings. Run its command again.")
     return place([stored], Names())
 
@@ -88,7 +88,8 @@ def _differences(kind: str, before: Shown, after: Shown, number: str) -> list[Bl
 
 def _news(model: str, before: Places, after: Places) -> str:
     """Say whether a model is new, or its own results changed. A rank that others moved does not."""
-    if not any(row.model == model for one in before.boards for row in one.board.rows):
+    on_boards = (row.model for one in before.boards for row in one.board.rows)
+    if model not in (*before.cards, *on_boards):
         return "new"
     earlier = {track.name: track.entry(model) for track in before.tracks}
     same = (

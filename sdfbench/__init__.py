@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from sdfbench.model.parametric import ParametricModel
     from sdfbench.simulation.economy import Economy, Simulation
     from sdfbench.stats.distances import hj_distance, hj_plus_distance
+    from sdfbench.tracks import Track
 
 _HOMES = {
     "api.benchmark": ["benchmark"],
@@ -64,6 +65,7 @@ _HOMES = {
     "model.parametric": ["ParametricModel"],
     "simulation.economy": ["Economy", "Simulation"],
     "stats.distances": ["hj_distance", "hj_plus_distance"],
+    "tracks": ["Track"],
 }
 
 __all__ = [
@@ -83,6 +85,7 @@ __all__ = [
     "Recovery",
     "Sample",
     "Simulation",
+    "Track",
     "benchmark",
     "build_datasets",
     "build_site",

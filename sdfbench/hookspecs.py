@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from sdfbench.model.contract import Model
     from sdfbench.replication import Replication
     from sdfbench.simulation.economy import Economy
+    from sdfbench.tracks import Track
 
 
 hookspec = pluggy.HookspecMarker(PROJECT)
@@ -41,4 +42,10 @@ def sdfbench_economies() -> Iterable[Economy | type[Economy]]:
 @hookspec
 def sdfbench_replications() -> Iterable[Replication | type[Replication]]:
     """Return replications of papers, as classes or instances."""
+    return ()
+
+
+@hookspec
+def sdfbench_tracks() -> Iterable[Track]:
+    """Return tracks for `sdfbench benchmark`."""
     return ()

@@ -17,6 +17,7 @@ from sdfbench.model.contract import Model
 from sdfbench.plugin_source import PROJECT, Plugin
 from sdfbench.replication import Replication
 from sdfbench.simulation.economy import Economy
+from sdfbench.tracks import Track
 
 T = TypeVar("T")
 
@@ -25,6 +26,7 @@ _HOOKS: dict[str, type] = {
     "sdfbench_datasets": Dataset,
     "sdfbench_economies": Economy,
     "sdfbench_replications": Replication,
+    "sdfbench_tracks": Track,
 }
 
 
@@ -52,12 +54,13 @@ class Failure:
 
 @dataclass
 class Registry:
-    """Models, datasets, economies and replications by name, and what failed to load."""
+    """Models, datasets, economies, replications and tracks by name, and what failed to load."""
 
     models: dict[str, Entry[Model]] = field(default_factory=dict)
     datasets: dict[str, Entry[Dataset]] = field(default_factory=dict)
     economies: dict[str, Entry[Economy]] = field(default_factory=dict)
     replications: dict[str, Entry[Replication]] = field(default_factory=dict)
+    tracks: dict[str, Entry[Track]] = field(default_factory=dict)
     failures: list[Failure] = field(default_factory=list)
 
     def add(self, plugin: Plugin) -> None:

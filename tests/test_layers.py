@@ -15,7 +15,7 @@ LAYERS = [
     {"results"},
     {"stats"},
     {"data"},
-    {"model", "datasets"},
+    {"model", "datasets", "tracks"},
     {"estimation"},
     {"simulation", "portfolios", "replication", "scoring"},
     {"hookspecs", "registry", "modelling"},

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sdfbench import Dataset, Panel, hookimpl
 from sdfbench.datasets import full_datasets, read_manifest, with_suppliers
+from sdfbench.tracks import Track, read_tracks
 
 _EMBEDDED = {
     "us-quarterly": "US stock portfolios, factors and consumption, by quarter",
@@ -31,3 +32,8 @@ def sdfbench_datasets() -> list[Dataset]:
         Dataset(name, description, partial(_load, name)) for name, description in _EMBEDDED.items()
     ]
     return embedded + full_datasets()
+
+
+@hookimpl
+def sdfbench_tracks() -> list[Track]:
+    return read_tracks(Path(__file__).with_name("tracks.toml"))

@@ -19,7 +19,7 @@ from sdfbench_models import (
 # An outsider's model may take one of these names, which were not always reserved.
 REPLACEABLE = frozenset(
     {"ff6", "q4", "q5", "liquidity", "intermediary", "pca", "rp-pca", "ridge"}
-    | {"ultimate-consumption", "campbell-cochrane", "long-run-risk"}
+    | {"ultimate-consumption", "campbell-cochrane", "long-run-risk", "entropy", "max-sharpe"}
     | {"sy4", "dhs3", "bs6", "bond-capm"}
 )
 
@@ -44,6 +44,8 @@ def sdfbench_models() -> list[type[Model]]:
         statistical.Pca,
         statistical.RiskPremiumPca,
         statistical.Ridge,
+        statistical.Entropy,
+        statistical.MaxSharpe,
         consumption.Ccapm,
         consumption.ScaledCcapm,
         consumption.UltimateConsumption,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 import pandas as pd
 
 from sdfbench.api.report import Report, entry, figure_titled
-from sdfbench.errors import InputError, listed
+from sdfbench.errors import InputError, listed, unknown
 from sdfbench.report import boards, charts, standings
 from sdfbench.report.columns import chosen_columns
 from sdfbench.report.document import Block, Heading, Paragraph
@@ -22,6 +22,8 @@ from sdfbench.results.standings import Standing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_SUMMARISED = ("score", "rank", "sharpe", "scale", "sharpe_real_time")
 
 
 class Leaderboard(Report):
@@ -64,8 +66,16 @@ class Leaderboard(Report):
         for board in self.boards:
             for text in boards.warnings(board, verbose):
                 where[text].append(board)
+        tracks = defaultdict(list)
+        for standing in self.standings if not self.boards else ():
+            for text in standing.warnings:
+                tracks[text].append(standing.track)
         return [
             *self._results.skipped,
+            *(
+                text if len(on) == len(self.standings) else f"[{listed(on)}] {text}"
+                for text, on in tracks.items()
+            ),
             *(
                 text if len(on) == len(self.boards) else f"[{_place(on)}] {text}"
                 for text, on in where.items()
@@ -75,12 +85,26 @@ class Leaderboard(Report):
     @property
     def notes(self) -> list[str]:
         verbose = self._view is None or self._view.verbose
-        notes = (board.notes if verbose else board.file_notes for board in self.boards)
+        parts: list[Board | Standing] = [*self.boards, *self.standings]
+        notes = (part.notes if verbose else part.file_notes for part in parts)
         return list(dict.fromkeys(note for some in notes for note in some))
 
     @property
     def failed(self) -> bool:
-        return any(row.status == "failed" for board in self.boards for row in board.rows)
+        parts: list[Board | Standing] = [*self.boards, *self.standings]
+        return any(row.status == "failed" for part in parts for row in part.rows)
+
+    def summary(self, statistic: str = "score") -> pd.DataFrame:
+        """Return a statistic with a row for each model and a column for each track.
+
+        It is NaN where a model has no rank. `statistic` is "score", "rank", "sharpe", "scale" or
+        "sharpe_real_time".
+        """
+        if not self.standings:
+            raise InputError("This result has no standings. sdfbench.benchmark() gives them.")
+        if statistic not in _SUMMARISED:
+            raise unknown("statistic", statistic, _SUMMARISED)
+        return standings.summary_frame(self.standings, statistic)
 
     def to_frame(self) -> pd.DataFrame:
         """Return the standings if there are any, and otherwise the boards' rows."""
@@ -164,9 +188,11 @@ class Leaderboard(Report):
     def _document(self) -> list[Block]:
         view, blocks = self._view or boards.View(), []
         for standing in self.standings:
-            blocks += standings.brief(standing, self._results.boards_of(standing), view.verbose)
+            blocks += standings.brief(standing, view.verbose)
+        if len(self.standings) > 1:
+            blocks.append(standings.summary_table(self.standings, view.verbose))
         if self.standings:
-            blocks.append(Paragraph(standings.KEY))
+            blocks.append(Paragraph(standings.key(self.standings)))
         if view.verbose or view.columns or not self.standings:
             blocks += [block for board in self.boards for block in boards.brief(board, view)]
         return blocks

@@ -111,8 +111,7 @@ def run(
             raise InputError(" ".join(dict.fromkeys(skipped)))
         panels = [plan.selection.panel for plan in plans]
         with progress_bar(f"{len(plans)} boards" if plans[1:] else panels[0].name) as progress:
-            scored = compute_boards(plans, settings, rank_by, workers, Cache(cache), progress)
-    boards = [one.board for one in scored]
+            boards = compute_boards(plans, settings, rank_by, workers, Cache(cache), progress)
     for board, panel, (command, notes) in zip(boards, panels, extras, strict=True):
         board.command = command
         add_reading(board, panel, notes)

@@ -8,6 +8,7 @@ from typer import Option
 
 from sdfbench.cli import options as o
 from sdfbench.cli.boards import show_boards
+from sdfbench.errors import InputError
 
 Newcomers = Annotated[
     list[str] | None,
@@ -25,9 +26,16 @@ Tracks = Annotated[
     list[str] | None,
     Option(
         metavar="T",
-        help="A track's name, or all for every one whose data are built. Repeatable. The default "
-        "is the embedded tracks, quarterly and monthly.",
+        help="A track's name or TOML file, or all for every one whose data are built. Repeatable. "
+        "The default is the embedded tracks, quarterly and monthly.",
     ),
+]
+Split = Annotated[
+    str | None,
+    Option(metavar="P", help="Give each entrant its real-time record from this period on."),
+]
+NoBoards = Annotated[
+    bool, Option("--no-boards", help="Leave the boards out of the JSON and the pages too.")
 ]
 
 
@@ -38,6 +46,8 @@ def benchmark(
     track: Tracks = None,
     start: o.Start = None,
     end: o.End = None,
+    split: Split = None,
+    no_boards: NoBoards = False,
     add: o.Add = None,
     aggregate: o.Aggregate = None,
     draws: o.Draws = 1000,
@@ -56,6 +66,9 @@ def benchmark(
     """Run the standard benchmark, and print each track's standing."""
     from sdfbench.api.benchmark import benchmark
 
+    if no_boards and columns is not None:
+        raise InputError("--columns chooses the boards' columns. Drop it, or --no-boards.")
+    shows_boards = format == "json" or out is not None or verbose or columns is not None
     compute = partial(
         benchmark,
         model or (),
@@ -64,6 +77,8 @@ def benchmark(
         tracks=track or (),
         start=start,
         end=end,
+        split=split,
+        boards=shows_boards and not no_boards,
         add=add or (),
         aggregate=aggregate,
         draws=draws,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import hashlib
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
 
@@ -185,10 +186,16 @@ class Sample:
             raise InputError(f"n_obs must be from 1 to {len(self)}; it is {n_obs}.")
         return self._on_rows(self._first, self._first + n_obs, trained_on or n_obs)
 
-    def stalled(self, n_obs: int, trained_on: int) -> Sample:
-        """Return `head` of the whole window, with every series held still after `n_obs` periods."""
+    def stalled(self, n_obs: int, trained_on: int, at: Mapping[str, float] | None = None) -> Sample:
+        """Return `head` of the whole window, with every series held still after `n_obs` periods.
+
+        A series stays at its last value, or at the one that `at` gives for it.
+        """
         other, last = self._copy(), self._first + n_obs - 1
-        other._series = frozen(self._series[:, np.arange(self._series.shape[1]).clip(max=last)])
+        series = self._series[:, np.arange(self._series.shape[1]).clip(max=last)]
+        for name, value in (at or {}).items():
+            series[self._position[name], last + 1 :] = value
+        other._series = frozen(series)
         return other.head(len(self), trained_on)
 
     def within(self, usable: NDArray[np.bool_]) -> Sample | None:

@@ -17,7 +17,6 @@ from sdfbench.results.boards import Board, Row
 from sdfbench.scoring.board import assemble
 from sdfbench.scoring.row import Score, score_model
 from sdfbench.scoring.settings import Settings
-from sdfbench.scoring.standing import ScoredBoard
 
 # The share of the work that scoring the models takes; comparing them takes the rest.
 _SCORING = 0.97
@@ -46,7 +45,7 @@ def compute_boards(
     workers: Workers,
     cache: Cache,
     progress: OnProgress,
-) -> list[ScoredBoard]:
+) -> list[Board]:
     # Later entrants tend to be the slower ones; starting them first keeps the workers busy.
     tasks = [
         (board, entrant, selection)
@@ -87,7 +86,7 @@ def compute_boards(
             raise EstimationError(f"The models could not be compared. {compared.message}")
         cache.put(keys[left[job]], compared)
         boards[left[job]] = compared
-    return [ScoredBoard(boards[i], some) for i, some in enumerate(scores)]
+    return [boards[i] for i in range(len(plans))]
 
 
 def checked_identity(selection: Selection, settings: Settings) -> list[object]:

@@ -21,6 +21,12 @@ class LookAhead:
     timing_shift: int
     undeclared: int
 
+    @property
+    def sentence(self) -> str:
+        periods = "period" if self.lead == 1 else "periods"
+        how = "without declaring it" if self.undeclared else "by design"
+        return f"It reads {self.lead} later {periods}, {how}."
+
 
 def look_ahead_of(model: Model, sample: Sample) -> LookAhead:
     """Compare what a model declares with what it has read so far from `sample` and its offspring.

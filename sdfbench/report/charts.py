@@ -1,4 +1,4 @@
-"""The standard charts of a standing, a board and a row."""
+"""The standard charts of a board and a row."""
 
 from collections.abc import Sequence
 
@@ -9,27 +9,8 @@ from sdfbench.arrays import Array
 from sdfbench.exhibits import Chart, Trace, trace
 from sdfbench.periods import PERIODS_PER_YEAR
 from sdfbench.results.boards import Board, Row
-from sdfbench.results.standings import SCORE_LEVEL, Standing
-from sdfbench.results.verdict import CEILING
 
 _MOST_NAMED_POINTS, _WORST_NAMED = 30, 10
-
-
-def scores(standing: Standing) -> list[Chart]:
-    entries = [entry for entry in standing.rows if entry.rank]
-    if not entries:
-        return []
-    places = range(len(entries))
-    ends = np.array([entry.score_interval or (np.nan, np.nan) for entry in entries])
-    traces = [
-        trace("", [0, 0], [-0.5, len(entries) - 0.5], "reference"),
-        trace("", ends[:, 0], places, "ranges", upper=ends[:, 1]),
-        trace("", [entry.score or 0 for entry in entries], places, "points"),
-    ]
-    names = [entry.model + " (ceiling)" * (entry.family == CEILING) for entry in entries]
-    note = "A constant scores 0, and a perfect model 1."
-    note += f" The bars are {SCORE_LEVEL:.0%} intervals." * bool(np.isfinite(ends).any())
-    return [Chart("Scores", "Score", "", traces, note, names)]
 
 
 def sdf_over_time(board: Board, row: Row) -> list[Chart]:

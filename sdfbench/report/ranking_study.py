@@ -85,7 +85,7 @@ def _firsts(cells: Sequence[Ranking]) -> Table:
     ]
     note = (
         "In brackets, a rival counts as the truth if its population distance is zero too, as when "
-        "it nests the truth. The useless model and the statistical ceilings never count."
+        "it nests the truth. The useless model and the statistical rivals never count."
     )
     return Table("The true model ranks first", ["truth", "N", "T", *_MEASURES], rows, note)
 

@@ -40,15 +40,13 @@ class Anchor(Heading):
 class Bar:
     """An estimate and its interval on a scale from 0 to 1, with a line for zero.
 
-    A point beyond the scale is an arrowhead at its end. `ceiling` is a dashed line, and `second`
-    a square.
+    A point beyond the scale is an arrowhead at its end. `second` is a square.
     """
 
     point: float
     low: float
     high: float
     zero: float
-    ceiling: float | None = None
     second: float | None = None
 
 

@@ -38,6 +38,19 @@ DISOWNED = Flag(
     "The model itself warns that its distance is not to be trusted.",
     excludes=True,
 )
+IGNORES_WEIGHTS = Flag(
+    "ignores-weights",
+    "I",
+    "ignores the weights",
+    "Its fit depends on periods of zero weight, so none can be held out.",
+    excludes=True,
+)
+TOO_GOOD = Flag(
+    "too-good",
+    "G",
+    "too good",
+    "It is self-reported and outscores every statistical rival, as a mined series would.",
+)
 READS_ASSETS = Flag(
     "reads-test-assets",
     "r",
@@ -76,8 +89,17 @@ TIMING = Flag(
 FLAGS = {
     flag.code: flag
     for flag in (
-        *(LOOK_AHEAD, BY_CONSTRUCTION, ONE_PERIOD, DISOWNED, READS_ASSETS, WEAK_FACTOR),
-        *(FEW_PERIODS, ON_BOUND, WRONG_MEAN, UNCOUNTED, LATER_DATA, TIMING),
+        *(LOOK_AHEAD, IGNORES_WEIGHTS, BY_CONSTRUCTION, ONE_PERIOD, DISOWNED, TOO_GOOD),
+        *(
+            READS_ASSETS,
+            WEAK_FACTOR,
+            FEW_PERIODS,
+            ON_BOUND,
+            WRONG_MEAN,
+            UNCOUNTED,
+            LATER_DATA,
+            TIMING,
+        ),
     )
 }
 EXCLUDING = {code for code, flag in FLAGS.items() if flag.excludes}

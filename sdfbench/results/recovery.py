@@ -88,7 +88,7 @@ class Competitor:
 
     Attributes:
         distance: Its HJ distance in the population; None for the useless model.
-        counts_as_true: Whether that is zero, and it is not a statistical ceiling.
+        counts_as_true: Whether that is zero, and it is not a statistical model.
         first: By measure, the share of all samples in which it ranks first.
         beaten: This and the rest are shares of the samples in which it was scored.
         beaten_without_allowance: The same, if a rival's measured overfit stayed in the gap.

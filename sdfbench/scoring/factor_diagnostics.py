@@ -9,8 +9,8 @@ from sdfbench.data.sample import Sample
 from sdfbench.errors import NotApplicable
 from sdfbench.model.linear import LinearModel
 from sdfbench.results.diagnostic import Diagnostic
-from sdfbench.scoring.flagging import BILL
 from sdfbench.scoring.point_estimate import Estimate
+from sdfbench.scoring.probes import BILL
 from sdfbench.stats.factor_tests import gls_r_squared, grs_test, rank_test
 
 

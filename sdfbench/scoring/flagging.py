@@ -5,17 +5,16 @@ import math
 import numpy as np
 
 from sdfbench.arrays import Array
-from sdfbench.errors import EstimationError, NotApplicable, listed
+from sdfbench.errors import listed
 from sdfbench.model.linear import LinearModel
 from sdfbench.periods import label
 from sdfbench.results import flags
 from sdfbench.results.boards import SIGNIFICANCE
-from sdfbench.scoring.draws import relative_gap
-from sdfbench.scoring.point_estimate import Estimate, scored_sdf
+from sdfbench.scoring.point_estimate import Estimate
+from sdfbench.scoring.probes import assets_read, follows_the_payoffs
 from sdfbench.stats.factor_tests import rank_test
 from sdfbench.stats.specification import too_good_p_value
 
-BILL = "tbill"
 _TOO_GOOD = 0.005
 _MISPRICED = 0.05
 # A spike is this far from the SDF's mean, and without it the distance changes by this share.
@@ -50,23 +49,14 @@ def lone_period(found: Estimate) -> str | None:
 
 def flag_test_assets(found: Estimate) -> None:
     """Flag an SDF that reads a risky test asset by name, or moves when the payoffs do."""
-    sample = found.sample
-    named = [name for name in found.row.columns if name in sample.asset_names and name != BILL]
-    if named or _follows_the_payoffs(found):
+    named = assets_read(found.sample)
+    if named or follows_the_payoffs(found.fit, found.sample, found.pricing.sdf):
         which = f" ({listed(named)})" if named else ""
         found.row.flag(
             flags.READS_ASSETS,
             f"Its SDF is built from the test assets{which}, so a good fit to them is partly "
             "mechanical. Look at its held-out assets.",
         )
-
-
-def _follows_the_payoffs(found: Estimate) -> bool:
-    try:
-        moved = scored_sdf(found.fit, found.sample.rotated(len(found.sample) // 2))
-    except (EstimationError, NotApplicable, np.linalg.LinAlgError):
-        return True  # Nothing but the payoffs has changed.
-    return relative_gap(found.pricing.sdf, moved) > 1e-9
 
 
 def flag_fit_by_construction(found: Estimate) -> None:

@@ -9,7 +9,7 @@ from sdfbench.data.panel import Panel
 from sdfbench.errors import InputError, NotApplicable
 from sdfbench.periods import label
 from sdfbench.results.boards import Board
-from sdfbench.scoring.flagging import BILL
+from sdfbench.scoring.probes import BILL
 from sdfbench.stats.criterion import Criterion
 from sdfbench.stats.payoffs import whiten
 

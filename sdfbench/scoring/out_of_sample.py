@@ -1,14 +1,14 @@
 """Score a model on periods that its estimates have not seen, and check that it cannot see them."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import numpy as np
 
 from sdfbench.arrays import Array
 from sdfbench.data.sample import Sample
 from sdfbench.errors import EstimationError, InputError, NotApplicable
-from sdfbench.model.contract import Fit, Model
+from sdfbench.model.contract import Model
 from sdfbench.model.declarations import look_ahead_of
 from sdfbench.model.linear import LinearModel
 from sdfbench.model.series import finite_series
@@ -16,13 +16,13 @@ from sdfbench.periods import label
 from sdfbench.results import flags
 from sdfbench.scoring import shared
 from sdfbench.scoring.charge import is_counted
-from sdfbench.scoring.draws import best_constants, relative_gap
+from sdfbench.scoring.draws import best_constants
 from sdfbench.scoring.point_estimate import Estimate
+from sdfbench.scoring.probes import CANNOT_FIT, later_rows_change, looks_ahead
 from sdfbench.stats.criterion import Criterion
 from sdfbench.stats.payoffs import whiten
 
 _YEARS_BETWEEN_FITS = 5
-_UNUSABLE = (EstimationError, InputError, NotApplicable, np.linalg.LinAlgError)
 
 
 class LooksAhead(Exception):
@@ -47,7 +47,8 @@ def add_out_of_sample(found: Estimate, after_fit: Callable[[], None]) -> None:
     try:
         if look_ahead_of(found.model, sample).lead:
             return
-        _check_own_head(found)
+        if looks_ahead(found.fit, sample):
+            raise LooksAhead
         sdf = out_of_sample_sdf(found.model, sample, after_fit, found.fit.refit if linear else None)
         row.hj_out_of_sample = second_half_distance(sample, sdf)
     except LooksAhead:
@@ -64,9 +65,7 @@ def flag_declared_look_ahead(found: Estimate) -> None:
     """Flag the later rows that the model has asked for so far."""
     row, reach = found.row, look_ahead_of(found.model, found.sample)
     if reach.lead:
-        how = "without declaring it" if reach.undeclared else "by design"
-        periods = f"{reach.lead} later period{'s' * (reach.lead > 1)}"
-        row.flag(flags.LOOK_AHEAD, f"It reads {periods}, {how}.")
+        row.flag(flags.LOOK_AHEAD, reach.sentence)
     if reach.timing_shift:
         row.flag(flags.TIMING)
         row.caveats.append("Its timing convention pairs a return with the next period's value.")
@@ -99,7 +98,8 @@ def out_of_sample_sdf(
             fit = model.fit(training)
             longer = sample.head(min(cut + cuts.step, len(sample)), trained_on=cut)
             sdf = finite_series(fit.sdf(longer), longer, "The SDF")
-            _compare_heads(fit, training, sdf)
+            if later_rows_change(fit, training, sdf):
+                raise LooksAhead
             if sample.excess and sdf[:cut].mean() <= 0:
                 raise EstimationError("The SDF's mean is not positive.")
         pieces.append(sdf[cut:] / (sdf[:cut].mean() if sample.excess else 1))
@@ -144,26 +144,6 @@ def second_half_distance(sample: Sample, sdf: Array) -> float:
 def _fitting_up_to(sample: Sample, cut: int) -> Iterator[None]:
     try:
         yield
-    except _UNUSABLE as error:
+    except CANNOT_FIT as error:
         last = label(sample.periods[cut - 1])
         raise NotApplicable(f"There is no usable fit up to {last}. {error}") from error
-
-
-def _compare_heads(fit: Fit, shorter: Sample, sdf: Array) -> None:
-    """Raise `LooksAhead` unless the SDF on a shorter sample is the head of `sdf`."""
-    head = finite_series(fit.sdf(shorter), shorter, "The SDF")
-    if relative_gap(sdf[: len(head)], head) > 1e-8:
-        raise LooksAhead
-
-
-def _check_own_head(found: Estimate) -> None:
-    """Try the full-sample fit on fewer periods, which also covers a model with no earlier fit.
-
-    The contract promises `Fit.sdf` only samples that are at least as long as the fitted one, so
-    an error here shows nothing. Conditional payoffs are standardised anew on a shorter sample.
-    """
-    sample = found.sample
-    if not sample.conditional:
-        with suppress(*_UNUSABLE, ValueError, IndexError):
-            shorter = sample.head((len(sample) + len(sample.payoff_names) + 1) // 2)
-            _compare_heads(found.fit, shorter, np.asarray(found.fit.sdf(sample)))

@@ -11,7 +11,7 @@ from sdfbench.arrays import Array
 from sdfbench.data.sample import Sample
 from sdfbench.results import flags
 from sdfbench.results.boards import BEATING, Board, Pair, Row
-from sdfbench.results.verdict import CEILING
+from sdfbench.results.standings import STATISTICAL
 from sdfbench.scoring.comparisons import complete_draws, too_few
 from sdfbench.scoring.draws import best_constants
 from sdfbench.scoring.point_estimate import EXACT
@@ -132,7 +132,7 @@ def _add_who_beats_whom(rows: Sequence[Row], pairs: Sequence[Pair]) -> None:
         worse, better = pair.models if pair.gap > 0 else reversed(pair.models)
         if pair.p_one_sided is not None:
             against[worse][better] = pair.p_one_sided
-    ceilings = {row.model for row in rows if row.family == CEILING}
+    statistical = {row.model for row in rows if row.family == STATISTICAL}
     for row in rows:
         rivals = [other.model for other in rows if other.competes and other is not row]
         if flags.ONE_PERIOD.code in row.flags:
@@ -143,4 +143,4 @@ def _add_who_beats_whom(rows: Sequence[Row], pairs: Sequence[Pair]) -> None:
             p = {name: min(len(rivals) * against[row.model].get(name, 1.0), 1.0) for name in rivals}
             row.p_beaten = min(p.values())
             winners = (name for name in rivals if p[name] <= BEATING)
-            row.beaten_by = sorted(winners, key=lambda name: (name in ceilings, p[name], name))
+            row.beaten_by = sorted(winners, key=lambda name: (name in statistical, p[name], name))

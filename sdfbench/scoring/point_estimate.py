@@ -40,24 +40,31 @@ class Estimate:
     row: Row
 
 
-def estimate(model: Model, sample: Sample) -> Estimate:
+def fit_afresh(model: Model, sample: Sample) -> tuple[Fit, Array, list[str]]:
+    """Return a model's fit, its SDF as it is scored, and every warning that it gave."""
     # A plugin that uses the global generators still gets the same numbers in any worker.
     random.seed(sample.seed)
     np.random.seed(sample.seed % 2**32)  # noqa: NPY002
-    with warnings.catch_warnings(record=True) as caught, naming_a_window(model, sample):
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("ignore")
         for category in (UserWarning, RuntimeWarning):
             warnings.simplefilter("always", category)
         fit = _checked(model.fit(sample))
         sdf = scored_sdf(fit, sample)
+    return fit, sdf, [*map(str, fit.warnings), *dict.fromkeys(str(w.message) for w in caught)]
+
+
+def estimate(model: Model, sample: Sample) -> Estimate:
+    with naming_a_window(model, sample):
+        fit, sdf, said = fit_afresh(model, sample)
     pricing = Pricing(sdf, sample.whitened, sample.excess)
     row = Row(
         model=model.label,
         status="ok",
         family=family_of(model),
-        warnings=[*map(str, fit.warnings), *dict.fromkeys(str(w.message) for w in caught)],
-        params={str(name): _number(value) for name, value in fit.params.items()},
-        diagnostics={str(name): _number(value) for name, value in fit.diagnostics.items()},
+        warnings=said,
+        params={str(name): finite_or_none(value) for name, value in fit.params.items()},
+        diagnostics={str(name): finite_or_none(value) for name, value in fit.diagnostics.items()},
         columns=sample.columns_read,
     )
     for kind, flag in ((OnBound, flags.ON_BOUND), (DoNotRank, flags.DISOWNED)):
@@ -76,12 +83,13 @@ def scored_sdf(fit: Fit, sample: Sample) -> Array:
         raise EstimationError(f"The SDF reaches {np.abs(sdf).max():.2g}. Look for an overflow.")
     if not sample.excess:
         return sdf
-    if sdf.mean() <= EXACT * np.abs(sdf).max():
+    mean = np.average(sdf, weights=sample.weights)
+    if mean <= EXACT * np.abs(sdf[sample.weights > 0]).max():
         raise EstimationError(
-            f"The SDF's mean is {sdf.mean():.3g}. On excess returns it is scaled to a mean of one, "
+            f"The SDF's mean is {mean:.3g}. On excess returns it is scaled to a mean of one, "
             "which needs a positive mean."
         )
-    return np.asarray(sdf / sdf.mean())
+    return np.asarray(sdf / mean)
 
 
 def _checked(fit: object) -> Fit:
@@ -103,7 +111,7 @@ def _checked(fit: object) -> Fit:
     return fit
 
 
-def _number(value: float) -> float | None:
+def finite_or_none(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 

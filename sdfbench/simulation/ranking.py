@@ -11,7 +11,7 @@ from sdfbench.results import flags, marks
 from sdfbench.results.boards import SIGNIFICANCE, Board, Row
 from sdfbench.results.ranking import ranked
 from sdfbench.results.recovery import RANKED_BY, USELESS, Competitor, Miss, Ranking
-from sdfbench.results.verdict import CEILING
+from sdfbench.results.standings import STATISTICAL
 from sdfbench.scoring.out_of_sample import add_out_of_sample
 from sdfbench.scoring.pairs import add_pairwise_tests
 from sdfbench.scoring.point_estimate import scored_sdf
@@ -106,7 +106,7 @@ def judge(
             events["beaten_without_allowance"] = bool(other.row.beaten_by)
         own_ranks = {name: rank for name in ranks if (rank := ranks[name][row.model])}
         fates[row.model] = Fate(
-            distance, distance == 0 and row.family != CEILING, own_ranks, events
+            distance, distance == 0 and row.family != STATISTICAL, own_ranks, events
         )
     return fates
 

@@ -1,6 +1,8 @@
 """sdfbench benchmark, with a few quick models registered in place of all of them."""
 
 import io
+import re
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -8,7 +10,8 @@ import pytest
 
 import sdfbench
 import sdfbench_models
-from sdfbench.engine.tracks import choose_tracks
+from sdfbench.engine.tracks import TrackData
+from tests.standings import TRACKS
 
 QUICK = ("constant", "capm", "ff3", "carhart", "ultimate-consumption", "q4")
 QUARTERLY = "benchmark --track quarterly --draws 99 --jobs 1"
@@ -24,51 +27,134 @@ def entries(result, track=0):
     return {row["model"]: row for row in result.json["standings"][track]["rows"]}
 
 
-def test_the_scores_meet_their_check_values_in_a_run_that_is_not_standard(cli):
-    result = cli(f"{QUARTERLY} --start 1953 --format json")
-    rows = entries(result)
-    for name, checks in (("ff3", [0.451, 0.138, 0.102]), ("carhart", [0.433, 0.652, 0.318])):
-        assert np.delete(rows[name]["scores"], 2) == pytest.approx(checks, abs=1e-3)
-        assert rows[name]["score"] == pytest.approx(np.mean(rows[name]["scores"]))
-        low, high = rows[name]["score_interval"]
-        assert 0 < low < rows[name]["score"] < high
-    assert [rows[name]["rank"] for name in QUICK] == [4, 3, 2, 1, None, None]
-    assert result.rows["capm"]["hj_held_out"] == pytest.approx(0.7119, abs=1e-4)
-    assert result.json["boards"][3]["rows"][0]["hj_held_out"] is None
-    assert "NOT STANDARD" in cli(f"{QUARTERLY} --start 1953").out
-
-
 def test_the_default_is_both_embedded_tracks_in_every_format(cli, tmp_path):
     command = "benchmark --draws 19 --jobs 1"
     result = cli(f"{command} --format json --out site")
     standings = result.json["standings"]
-    assert [(s["track"], s["version"], s["standard"]) for s in standings] == [
-        ("quarterly", 1, True),
-        ("monthly", 1, True),
+    assert [(s["track"], s["version"], s["standard"], s["leader"]) for s in standings] == [
+        ("quarterly", 2, True, "carhart"),
+        ("monthly", 2, True, "carhart"),
     ]
+    assert [entries(result)[name]["rank"] for name in QUICK] == [4, 3, 2, 1, None, None]
     assert [board["n_obs"] for board in result.json["boards"]] == [215] * 4 + [645] * 4
+    assert None not in [result.rows["capm"][key] for key in ("hj_plus", "p_white", "p_hansen")]
     table = cli(command).out
-    assert table.index("carhart leads") < table.index("-----")
+    assert table.index("carhart leads") < table.index("-----") < table.index("across tracks")
     assert max(map(len, table.splitlines())) <= 100
-    assert sdfbench.load_results(tmp_path / "site").view().render() == table
+    stored = sdfbench.load_results(tmp_path / "site")
+    assert stored.view().render() == table
     frame = pd.read_csv(io.StringIO(cli(f"{command} --format csv").out))
     assert frame.score[0] == pytest.approx(standings[0]["rows"][0]["score"])
+    assert stored.summary().loc["capm"].to_dict() == {
+        "quarterly": entries(result)["capm"]["score"],
+        "monthly": entries(result, 1)["capm"]["score"],
+    }
+    assert list(stored.summary("rank").index) == ["carhart", "ff3", "capm", "constant"]
 
 
-def test_files_enter_as_newcomers_and_the_others_work_is_reused(cli, tmp_path, home, quarterly):
-    first = cli(f"{QUARTERLY} --format json")
-    cached = len(list((home / "cache").iterdir()))
+def test_another_window_is_not_standard_and_has_another_fingerprint(cli):
+    usual, longer = (cli(f"{QUARTERLY} --format json {more}") for more in ("", "--start 1953"))
+    assert longer.rows["capm"]["hj_held_out"] == pytest.approx(0.7119, abs=1e-4)
+    assert longer.json["boards"][3]["rows"][0]["hj_held_out"] is None
+    assert usual.json["standings"][0]["fingerprint"] != longer.json["standings"][0]["fingerprint"]
+    assert "NOT STANDARD" in cli(f"{QUARTERLY} --start 1953").out
+
+
+def test_the_terminal_computes_no_boards_and_neither_does_no_boards(cli, monkeypatch, tmp_path):
+    monkeypatch.setattr(import_module("sdfbench.api.benchmark"), "compute_boards", pytest.fail)
+    assert "carhart leads" in cli(QUARTERLY).out
+    result = cli(f"{QUARTERLY} --no-boards --format json --out site")
+    assert (result.json["boards"], entries(result)["carhart"]["rank"]) == ([], 1)
+    assert (tmp_path / "site/models/carhart.html").exists()
+
+
+def test_no_score_moves_with_the_draws_or_the_workers(cli):
+    command = "benchmark --track quarterly --no-cache --no-boards --format json"
+    one, other = cli(f"{command} --draws 0 --jobs 1"), cli(f"{command} --draws 500 --jobs 2")
+    assert entries(one) == entries(other)
+
+
+def test_files_enter_as_self_reported_and_the_others_work_is_reused(cli, tmp_path, home, quarterly):
+    cli(QUARTERLY)
+    cached = {path: path.read_bytes() for path in (home / "cache").iterdir()}
+    quarterly.frame[["mkt_rf", "smb", "hml", "mom"]].to_csv(tmp_path / "mine.csv")
+    (1 - 2 * quarterly.frame["mkt_rf"]).rename("series").to_csv(tmp_path / "sdf.csv")
+    command = f"{QUARTERLY} --factors mine.csv --sdf sdf.csv --no-boards"
+    result = cli(f"{command} --format json")
+    rows = entries(result)
+    assert rows["mine"]["scores"] == pytest.approx(rows["carhart"]["scores"])
+    assert [rows[name]["self_reported"] for name in ("mine", "series", "ff3")] == [1, 1, 0]
+    assert (rows["mine"]["rank"], result.json["standings"][0]["leader"]) == (1, "carhart")
+    assert rows["series"]["beats_constant"]
+    assert "mine is self-reported: it scores 0.34" in cli(command).out
+    assert cached.items() <= {path: path.read_bytes() for path in cached}.items()
+    assert len(list((home / "cache").iterdir())) <= len(cached) + 2
+
+
+def test_split_gives_an_entrant_a_record_from_that_date(cli, tmp_path, quarterly):
     quarterly.frame[["mkt_rf", "smb", "hml"]].to_csv(tmp_path / "mine.csv")
-    periods = first.json["boards"][0]["periods"]
-    series = pd.Series(first.rows["capm"]["sdf"], pd.Index(periods, name="date"), name="series")
-    series.to_csv(tmp_path / "sdf.csv")
-    rows = entries(cli(f"{QUARTERLY} --factors mine.csv --sdf sdf.csv --format json"))
-    assert rows["mine"]["scores"] == pytest.approx(rows["ff3"]["scores"])
-    assert (rows["mine"]["newcomer"], rows["ff3"]["newcomer"]) == (True, False)
-    assert rows["series"]["rank"]
-    assert rows["series"]["flags"] == ["unknown-parameters"]
-    # Each of four boards gains two rows and its own entry.
-    assert len(list((home / "cache").iterdir())) == cached + 4 * 3
+    command = f"{QUARTERLY} --factors mine.csv --no-boards --format json"
+    assert entries(cli(command))["mine"]["since_publication"] is None
+    rows = entries(cli(f"{command} --split 1994"))
+    assert rows["mine"]["since_publication"]["from"] == "1994Q1"
+    assert rows["mine"]["since_publication"]["sharpe"] == pytest.approx(
+        rows["ff3"]["since_publication"]["sharpe"]
+    )
+    assert "From 2001Q3 to 2017Q1" in cli(f"{QUARTERLY} --factors mine.csv --split 2001Q3").out
+
+
+def test_many_entrants_fit_one_screen_and_are_pointed_to_screen(cli, tmp_path, quarterly):
+    rng, options = np.random.default_rng(0), []
+    for i in range(12):
+        signal = quarterly.frame["hml"] + rng.normal(0, 0.05, len(quarterly.frame))
+        signal.rename(f"s{i}").to_csv(tmp_path / f"entrant{i}.csv")
+        options += ["--factors", f"entrant{i}.csv"]
+    text = " ".join(cli(QUARTERLY, *options).out.split())
+    assert len(set(re.findall(r"entrant\d+", text))) == 3
+    assert "The best of 12 entrants was searched for" in text
+    assert "sdfbench screen" in text
+    assert len(entries(cli(f"{QUARTERLY} --no-boards --format json", *options))) == 18
+
+
+TRACK = 'dataset = "us-quarterly"\nstart = 1970\nboards = ["momentum", "industries"]\n'
+
+
+def test_a_track_comes_from_a_file_or_an_object(cli, tmp_path):
+    (tmp_path / "mine.toml").write_text(TRACK)
+    [standing] = cli("benchmark --track mine.toml --no-boards --format json").json["standings"]
+    assert (standing["track"], standing["start"], standing["n_assets"]) == ("mine", "1970Q1", 21)
+    assert "--track mine.toml" in standing["command"]
+    track = sdfbench.Track(
+        name="mine", dataset="us-quarterly", start="1970", boards=["momentum", "industries"]
+    )
+    [same] = sdfbench.benchmark(tracks=track, boards=False, jobs=1).standings
+    assert (same.fingerprint, same.verdict) == (standing["fingerprint"], standing["verdict"])
+
+
+def test_a_package_offers_tracks_through_the_hook(cli, monkeypatch):
+    track = sdfbench.Track(name="offered", dataset="us-monthly", assets="momentum")
+    offer = sdfbench.hookimpl(lambda: [track])
+    monkeypatch.setattr(sdfbench_models, "sdfbench_tracks", offer, raising=False)
+    assert "Track offered (version 1)" in cli("benchmark --track offered --jobs 1").out
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (TRACK + "verison = 2", "Did you mean 'version'"),
+        (TRACK + 'name = "monthly"', "Give yours its own `name`"),
+        (TRACK + "version = 0", "1 or more"),
+        (TRACK.replace("momentum", "momentun"), "Did you mean 'momentum'"),
+        (TRACK.replace("1970", "2014"), "Use a longer window"),
+        ("boards = []", "dataset"),
+        ("dataset: us-quarterly", "is not TOML"),
+    ],
+)
+def test_a_bad_track_file_is_refused_with_the_fix(cli, tmp_path, text, words):
+    (tmp_path / "mine.toml").write_text(text)
+    result = cli("benchmark --track mine.toml")
+    assert (result.code, result.out) == (2, "")
+    assert words in " ".join(result.err.split())
 
 
 @pytest.mark.parametrize("option", ["--factors", "--sdf"])
@@ -84,9 +170,9 @@ def test_a_newcomer_that_lacks_periods_is_told_a_window_that_works(
 
 def test_one_window_serves_tracks_of_either_frequency(quarterly, monthly):
     windows = []
-    for track, panel in zip(choose_tracks([]), (quarterly, monthly), strict=True):
-        selection = track.selections(panel, "1970-02", "1999Q3")[0]
-        windows.append((selection.start, selection.end))
+    for name, panel in (("quarterly", quarterly), ("monthly", monthly)):
+        periods = TrackData(TRACKS[name], panel, "1970-02", "1999Q3").cross_section().sample.periods
+        windows.append((str(periods[0]), str(periods[-1])))
     assert windows == [("1970Q2", "1999Q3"), ("1970-02", "1999-09")]
 
 
@@ -94,9 +180,9 @@ def test_all_tracks_leaves_out_those_that_are_not_built_and_says_so(cli, monkeyp
     monkeypatch.setattr("sdfbench.api.progress._SECONDS_BETWEEN_LINES", 0)
     result = cli("benchmark --track all --draws 0 --jobs 1")
     assert result.code == 0
-    assert "6 models on 8 boards: 9" in result.err
+    assert "6 models on 2 tracks: " in result.err
+    assert result.err.count("is left out") == 8
     assert "The track anomalies is left out" in result.err
-    assert "no gap can be told from noise" in " ".join(result.out.split())
 
 
 @pytest.mark.parametrize(
@@ -106,6 +192,8 @@ def test_all_tracks_leaves_out_those_that_are_not_built_and_says_so(cli, monkeyp
         ("--track anomalies", "sdfbench data fetch"),
         ("--start 2030", "none in that window"),
         ("--start soon", "like 1970, 1970Q1 or 1970-01"),
+        ("--split soon", "like 1970, 1970Q1 or 1970-01"),
+        ("--track missing.toml", "missing.toml"),
         ("--factors missing.csv", "missing.csv"),
     ],
 )

@@ -8,6 +8,7 @@ import pytest
 
 import sdfbench
 from sdfbench.engine.catalogue import Catalogue
+from tests.standings import TRACKS
 
 HOSTILE = '=<img src=x onerror=alert(1)> "&_%$\\{x} ../\x1b[31m'
 
@@ -61,7 +62,7 @@ def entered(tmp_path_factory):
     frame.loc["1980Q1":, ["hml"]].add_prefix("late_").to_csv(root / "late.csv")
     rivals = ["constant", "capm", "ff3", "carhart", "pca", "q4"]
     module, entrants = import_module("sdfbench.api.benchmark"), Catalogue.entrants
-    [track] = module.choose_tracks(["quarterly"])
+    track = replace(TRACKS["quarterly"], boards=TRACKS["quarterly"].boards[:2])
 
     def few(catalogue, specs):
         return entrants(catalogue, [m for s in specs for m in (rivals if s == "all" else [s])])
@@ -69,7 +70,7 @@ def entered(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SDFBENCH_HOME", str(root / "home"))
         patch.setattr(Catalogue, "entrants", few)
-        patch.setattr(module, "choose_tracks", lambda _: [replace(track, boards=track.boards[:2])])
+        patch.setattr(module, "choose_tracks", lambda *_: [track])
         files = [root / "mine.csv", root / "late.csv"]
         result = sdfbench.benchmark([Tangency, Hostile], factors=files, draws=49, jobs=1)
     (root / "results.json").write_text(result.render("json"), encoding="utf-8")

@@ -77,7 +77,7 @@ class EpsteinZinWeil(ConsumptionModel):
 
     def design(self, sample: Sample) -> Design:
         """Apply the options to a sample whose consumption is already dated by `timed`."""
-        growth = log_growth(sample, self.consumption)
+        growth = log_growth(sample, self.consumption)[sample.weights > 0]
         if sample.excess:
             raise NotApplicable(
                 "Its first step needs gross returns: an SDF of zero prices all excess returns."

@@ -9,6 +9,7 @@ drive it to zero by raising α₀.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdfbench import EstimationError, NotApplicable, Sample
 from sdfbench.estimation.smd import Instruments, Projection, Solution, least_squares
@@ -30,6 +31,11 @@ _SHORT_SEARCH, _LONG_SEARCH, _FINALISTS = 60, 1500, 5
 _START_DISCOUNT = 0.99
 _START_CURVATURES = (0.2, 5.0)
 _START_TOTAL_HEIGHT = 0.85
+
+
+def dates_counted(sample: Sample) -> NDArray[np.bool_]:
+    """Mark, among the T + 1 dates, those that start or end a row of positive weight."""
+    return np.asarray(np.append(sample.weights, 0) + np.append(0, sample.weights) > 0)
 
 
 class HabitProblem:
@@ -57,7 +63,9 @@ class HabitProblem:
         self.leads = design.lags * design.internal
         self.n_rows = len(sample) - self.leads
         self.network = LogisticNetwork.spanning(
-            self.ratios.T, design.units, increasing=design.guarded and design.monotone
+            self.ratios.T[dates_counted(sample)],
+            design.units,
+            increasing=design.guarded and design.monotone,
         )
         self._habit = self.network.on(self.ratios.T)
         lower, upper = self.network.bounds

@@ -4,7 +4,7 @@ import numpy as np
 
 from sdfbench import Sample
 from sdfbench.modelling import Array
-from sdfbench_models.habit.first_step import HabitEstimate
+from sdfbench_models.habit.first_step import HabitEstimate, dates_counted
 from sdfbench_models.habit.polynomials import Polynomials
 
 
@@ -26,10 +26,14 @@ class InternalUtility:
     It covers the T + 1 dates of `data`, from the period before its window. The expectation Fⱼ is
     estimated by a regression on the instruments, over the first step's rows. Date t takes the
     fitted value at its own instruments, so it never reads later consumption.
+
+    If `fitting`, φ is its own mean at the dates that no row of positive weight has, so that they
+    cannot bind the guard.
     """
 
-    def __init__(self, estimate: HabitEstimate, data: Sample) -> None:
+    def __init__(self, estimate: HabitEstimate, data: Sample, *, fitting: bool = False) -> None:
         problem = estimate.problem
+        self._dates = dates_counted(data) if fitting and not data.weights.all() else None
         trained, n_rows = estimate.habit, problem.n_rows
         # A constant factor in 1 - g cancels; taking it out keeps high powers finite.
         log_surplus = np.log1p(-trained.value)
@@ -59,6 +63,8 @@ class InternalUtility:
             terms[:, 0] = self._own
             terms[:, 1:] = fitted.reshape(terms[:, 1:].shape)
             terms[:, 1:] *= -np.exp(gamma * self._log_surplus)[:, None]
+            if self._dates is not None:
+                terms[:, :, ~self._dates] = terms[:, :, self._dates].mean(axis=2, keepdims=True)
             return Polynomials(terms, np.exp(-gamma * self._surplus_growth))
 
     def sdf(self, discount: float, curvature: float) -> Array:

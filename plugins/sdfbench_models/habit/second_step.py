@@ -52,7 +52,7 @@ def fit_external(estimate: HabitEstimate, sample: Sample) -> Fit:
 def fit_internal(estimate: HabitEstimate, sample: Sample, floor: float | None) -> Fit:
     """Fit the internal SDF, with marginal utility above `floor` times its mean unless None."""
     n_params, warnings = count_free_parameters(len(BOUNDS), sample, scale_is_free=False)
-    utility = InternalUtility(estimate, sample)
+    utility = InternalUtility(estimate, sample, fitting=True)
     search = PreferenceSearch(utility, floor)
     best = search.minimise(sample.criterion)
     if not np.isfinite(best.sdfs).all():

@@ -1,6 +1,8 @@
-"""SDFs that are estimated from returns alone: a ceiling for economic models."""
+"""SDFs that are estimated from returns alone: the statistical rivals of the economic models."""
 
 from sdfbench_models.statistical.components import Pca, RiskPremiumPca
+from sdfbench_models.statistical.entropy import Entropy
+from sdfbench_models.statistical.max_sharpe import MaxSharpe
 from sdfbench_models.statistical.ridge import Ridge
 
-__all__ = ["Pca", "Ridge", "RiskPremiumPca"]
+__all__ = ["Entropy", "MaxSharpe", "Pca", "Ridge", "RiskPremiumPca"]

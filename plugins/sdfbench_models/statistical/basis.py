@@ -30,6 +30,11 @@ def excess_returns(data: Sample, names: list[str]) -> Array:
     return returns if data.excess else returns - data[BILL][:, None]
 
 
+def bill_of(sample: Sample) -> Array:
+    """Return the payoff whose price of one sets an SDF's level: the bill, or else a constant."""
+    return np.ones(len(sample)) if sample.excess else sample[BILL]
+
+
 def named(coefficients: Array, names: list[str]) -> dict[str, float]:
     """Name the intercept and the slopes. A market that is also a basis asset has the sum of two."""
     found: dict[str, float] = {}

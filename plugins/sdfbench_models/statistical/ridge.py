@@ -12,8 +12,8 @@ import numpy as np
 from sdfbench import EstimationError, Fit, NotApplicable, Option, Sample
 from sdfbench.modelling import Array, Criterion, OnBound
 from sdfbench_models.statistical.basis import (
-    BILL,
     StatisticalModel,
+    bill_of,
     excess_returns,
     named,
     outer,
@@ -64,7 +64,7 @@ class Ridge(StatisticalModel):
         returns = self._returns(sample, names)
         self._check(returns)
         design = np.column_stack([np.ones(len(sample)), returns])
-        bill = design[:, 0] if sample.excess else sample[BILL]
+        bill = bill_of(sample)
 
         def estimate(weights: Array) -> Shrunk:
             return self.estimate(returns, bill, weights, sample.periods_per_year)

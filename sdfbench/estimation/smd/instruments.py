@@ -95,7 +95,7 @@ class Instruments:
         scaling = scaling or sample.scaling
         named = (scaling, *sample.instruments, consumption)
         columns = tuple(dict.fromkeys(name for name in named if name))
-        w = _variables(sample, columns, lag)
+        w = _variables(sample, columns, lag)[sample.weights > 0]
         for name, extent in zip(columns, np.ptp(w, axis=0), strict=True):
             if extent == 0:
                 raise NotApplicable(f"{name} is constant in the window, so it is no instrument.")

@@ -69,7 +69,7 @@ def site_files(
     if places.tracks:
         files["standings.json"] = to_json({"standings": [t.standing for t in places.tracks]})
 
-    menu = [Link("Leaderboard", "index.html")] if places.boards else []
+    menu = [Link("Leaderboard", "index.html")] if places.boards or places.tracks else []
     for name, links in sections.items():
         if links:
             menu.append(Link(name, links[0].path if len(links) == 1 else f"{name.lower()}.html"))

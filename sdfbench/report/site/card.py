@@ -15,12 +15,11 @@ from sdfbench.report.site.places import PlacedTrack, Places
 from sdfbench.report.site.track import not_standard, placing
 from sdfbench.report.widgets import Anchor, Look, Notice, StyledTable, Verdict
 from sdfbench.results.boards import Board, Row
-from sdfbench.results.standings import SCORE_LEVEL, Entry
-from sdfbench.results.verdict import CEILING, named
+from sdfbench.results.standings import SCORE_LEVEL, STATISTICAL, Entry
 
-_CEILING = (
-    "This is a statistical model, built from the test assets. Read it as a ceiling for the "
-    "economic models, and not as a rival."
+_STATISTICAL = (
+    "This is a statistical model, built from the test assets. It is a rival worth beating, and "
+    "never leads a track."
 )
 
 
@@ -41,11 +40,12 @@ def card(model: str, tracks: Sequence[PlacedTrack]) -> list[Block]:
     """The tracks on which the model has a score come first."""
     entered = [(track, entry) for track in tracks if (entry := track.entry(model))]
     entered.sort(key=lambda pair: all(score is None for score in pair[1].scores))
-    rows = [one.board[model] for track, _ in entered for one in track.boards]
-    row = next((row for row in rows if row.description), rows[0])
+    described: list[Entry | Row] = [entry for _, entry in entered]
+    described += [one.board[model] for track, _ in entered for one in track.boards]
+    row = next((row for row in described if row.description), described[0])
     return [
         Paragraph(about(row)),
-        *([Notice(_CEILING)] if row.family == CEILING else []),
+        *([Notice(_STATISTICAL)] if row.family == STATISTICAL else []),
         *([_summary(entered)] if len(entered) > 1 else []),
         *(block for track, entry in entered for block in _section(track, entry)),
     ]
@@ -64,7 +64,7 @@ def _summary(entered: Sequence[tuple[PlacedTrack, Entry]]) -> StyledTable:
     ]
     columns = ["track", "rank", "score", f"{SCORE_LEVEL:.0%} interval", "leader"]
     return StyledTable(
-        Table("", columns, cells, standings.KEY),
+        Table("", columns, cells, standings.key([track.standing for track, _ in entered])),
         {(r, 0): track.card(entry.model) for r, (track, entry) in enumerate(entered)},
         looks={
             (r, 2): Look(heat=entry.score if entry.rank else None)
@@ -76,9 +76,9 @@ def _summary(entered: Sequence[tuple[PlacedTrack, Entry]]) -> StyledTable:
 
 def _section(track: PlacedTrack, entry: Entry) -> list[Block]:
     model, standing = entry.model, track.standing
-    everywhere = dict(zip(standing.boards, (one.board for one in track.boards), strict=True))
+    everywhere = dict(zip(standing.boards, (one.board for one in track.boards), strict=False))
     scored = {name: board for name, board in everywhere.items() if board[model].status == "ok"}
-    said = [placing(track, entry), _score(entry), *_wins_and_fails(track, entry)]
+    said = [placing(track, entry), _score(entry), standings.record_text(entry)]
     blocks: list[Block] = [
         Anchor(track.title, track.anchor),
         *not_standard(standing),
@@ -112,37 +112,6 @@ def _score(entry: Entry) -> str:
     return f"{text}."
 
 
-def _wins_and_fails(track: PlacedTrack, entry: Entry) -> list[str]:
-    """Name the boards that it wins, and those where it is no better than a constant."""
-    ceiling = entry.family == CEILING
-    wins, fails, gains = [], [], {}
-    for name, one, score in zip(track.standing.boards, track.boards, entry.scores, strict=True):
-        row = one.board[entry.model]
-        if score is None or not row.competes:
-            continue
-        field = [r for r in one.board.rows if r.competes and (ceiling or r.family != CEILING)]
-        if round(score, 2) <= 0:
-            fails.append(name)
-        elif all((other.rank or 0) >= (row.rank or 0) for other in field):
-            wins.append(name)
-        else:
-            gains[name] = score
-
-    def where(names: list[str]) -> str:
-        """A board's name may end with the full stop of an abbreviation."""
-        return "every board" if len(names) == len(track.boards) else named(names).removesuffix(".")
-
-    said = []
-    if wins:
-        kind = "model" if ceiling else "economic model"
-        said.append(f"It is the best {kind} on {where(wins)}.")
-    elif gains:
-        said.append(f"It does best on {max(gains, key=gains.__getitem__)}, and wins on no board.")
-    if fails and entry.model != record.CONSTANT:
-        said.append(f"A constant does as well or better on {where(fails)}.")
-    return said
-
-
 def _by_board(track: PlacedTrack, entry: Entry) -> StyledTable:
     cells: list[list[Cell]] = []
     for name, one, score in zip(track.standing.boards, track.boards, entry.scores, strict=True):
@@ -158,7 +127,10 @@ def _by_board(track: PlacedTrack, entry: Entry) -> StyledTable:
             ]
         )
     columns = ["board", "score", "rank", "HJ", "penalised", "worst priced"]
-    note = "The worst priced payoff has the largest pricing error, given in cents on the dollar."
+    note = (
+        "The score is that of the track's one SDF on a board's assets; the other columns fit the "
+        "model anew. The worst priced payoff has the largest error, in cents on the dollar."
+    )
     return StyledTable(
         Table("Where it wins and fails", columns, cells, note),
         {(r, 0): one.link.path for r, one in enumerate(track.boards)},

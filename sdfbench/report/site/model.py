@@ -10,11 +10,12 @@ from sdfbench.report.site import record
 from sdfbench.report.site.places import PlacedBoard, Places
 from sdfbench.report.widgets import Notice
 from sdfbench.results.boards import Row
+from sdfbench.results.standings import Entry
 
 _MOST_NAMED = 2
 
 
-def about(row: Row) -> str:
+def about(row: Row | Entry) -> str:
     family = "" if row.family == "other" else f"Family: {row.family}."
     return " ".join(filter(None, [row.description, row.citation and f"{row.citation}.", family]))
 

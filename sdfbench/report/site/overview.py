@@ -35,7 +35,7 @@ def overview(places: Places, more: Sequence[Link], skipped: Sequence[str]) -> Pa
         parts = [replace(one.link, text=f"Track {one.name}") for one in places.tracks]
         parts += [Link(_OTHERS.text, f"index.html#{_OTHERS.name}")] * bool(places.others)
         document = [
-            Paragraph(standings.KEY),
+            Paragraph(standings.key([one.standing for one in places.tracks])),
             *track.newcomers(places.tracks, places.cards),
             Links(parts if len(parts) > 1 else [], inline=True),
             *(block for one in places.tracks for block in track.section(one)),

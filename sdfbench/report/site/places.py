@@ -38,13 +38,14 @@ class PlacedBoard:
 
 @dataclass(frozen=True)
 class PlacedTrack:
-    """A standing and its boards. `anchor` names its section on the first page and on each card."""
+    """A standing and any boards. `anchor` names its section on the first page and on each card."""
 
     standing: Standing
     title: str
     name: str
     anchor: str
     boards: list[PlacedBoard]
+    cards: dict[str, str]
 
     @property
     def link(self) -> Link:
@@ -55,10 +56,10 @@ class PlacedTrack:
 
     def card(self, model: str) -> str:
         """Return the path of this track's section of a model's report card."""
-        return self.boards[0].model_paths[model]
+        return f"{self.cards[model]}#{self.anchor}"
 
     def why_unranked(self, entry: Entry) -> str:
-        return standings.why_unranked(entry, self.standing, [one.board for one in self.boards])
+        return standings.why_unranked(entry, self.standing)
 
 
 @dataclass(frozen=True)
@@ -101,13 +102,16 @@ def place(
         [one for one in placed if any(one.board is board for board in run.boards_of(standing))]
         for run, standing in held
     ]
-    data = [data_label(own[0].board) for own in on_tracks]
+    data = [
+        data_label(own[0].board) if own else f"data {standing.fingerprint}"
+        for (_, standing), own in zip(held, on_tracks, strict=True)
+    ]
     entered = [_entered(standing) for _, standing in held]
     titles = told_apart([standings.title(standing) for _, standing in held], entered, data)
     short = told_apart([_short(standing) for _, standing in held], entered, data)
     for (_, standing), own, title, name in zip(held, on_tracks, titles, short, strict=True):
         anchor = names.new("track", name).replace("/", "-")
-        tracks.append(PlacedTrack(standing, title, name, anchor, own))
+        tracks.append(PlacedTrack(standing, title, name, anchor, own, cards))
         for one in own:
             one.model_paths.update({r.model: f"{cards[r.model]}#{anchor}" for r in one.board.rows})
     others = [one for one in placed if not any(one is o for own in on_tracks for o in own)]
@@ -139,5 +143,6 @@ def _entered(standing: Standing) -> str:
 
 
 def _short(standing: Standing) -> str:
-    window = f", {standing.start} to {standing.end} (not standard)"
-    return standing.track + window * (not standing.standard)
+    if standing.standard:
+        return standing.track
+    return f"{standing.track}, {standing.start} to {standing.end} (not standard)"
