@@ -1,22 +1,21 @@
 """Run the standard benchmark, with any newcomers beside the built-in models."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from sdfbench.api.leaderboard import Leaderboard
 from sdfbench.api.listings import dataset_facts
+from sdfbench.api.own_models import OwnModels, own_models
 from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
 from sdfbench.api.selection import add_reading, as_list, file_notes
-from sdfbench.data.aggregation import Aggregate
 from sdfbench.data.extension import extended
-from sdfbench.data.inputs import Inputs
+from sdfbench.data.inputs import Reader
 from sdfbench.data.panel import Panel
-from sdfbench.data.supplied import Supplied, join_supplied
+from sdfbench.data.supplied import join_supplied
 from sdfbench.engine.board_jobs import BoardPlan, compute_boards
-from sdfbench.engine.catalogue import Catalogue, Entrant, ModelSpec
-from sdfbench.engine.selection import Selection
+from sdfbench.engine.catalogue import Catalogue, ModelSpec
 from sdfbench.engine.tracks import (
     ALL,
     StandingPlan,
@@ -28,12 +27,11 @@ from sdfbench.engine.tracks import (
 from sdfbench.errors import InputError
 from sdfbench.execution.cache import Cache
 from sdfbench.execution.cluster import connected
-from sdfbench.execution.pool import DEFAULT_TIMEOUT, Workers
-from sdfbench.model.supplied import SuppliedFactors, SuppliedSdf
-from sdfbench.results.boards import Board, Results, Row
+from sdfbench.execution.pool import Workers
+from sdfbench.options import Data, Draws, Execution, ModelFiles, Reading, flat, with_options
+from sdfbench.results.boards import Board, Results
 from sdfbench.scoring.held_out import add_held_out
 from sdfbench.scoring.settings import Settings
-from sdfbench.stats.resampling import Scheme
 from sdfbench.tracks import Track
 
 TrackSpec = str | Path | Track
@@ -41,33 +39,25 @@ TrackSpec = str | Path | Track
 
 @dataclass(frozen=True)
 class _Prepared:
-    """A track that is ready to run. `supplied.panel` holds the newcomers' columns too."""
+    """A track that is ready to run. `models` are those of the user's files."""
 
     plan: StandingPlan
-    supplied: Supplied
+    models: OwnModels
     notes: list[str]
 
 
+@with_options(without=["dataset", "assets", "conditional", "scaling", "full_refit"])
 def benchmark(
     models: ModelSpec | Sequence[ModelSpec] = (),
     *,
-    factors: Inputs = (),
-    sdfs: Inputs = (),
+    files: ModelFiles,
     tracks: TrackSpec | Sequence[TrackSpec] = (),
-    start: str | None = None,
-    end: str | None = None,
+    data: Data,
     split: str | None = None,
     boards: bool = True,
-    add: Inputs = (),
-    aggregate: Aggregate | None = None,
-    draws: int = 1000,
-    seed: int = 0,
-    bootstrap: Scheme = "circular",
-    block_length: int | None = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    timeout: float = DEFAULT_TIMEOUT,
-    cache: bool = True,
+    reading: Reading,
+    resampling: Draws,
+    execution: Execution,
 ) -> Leaderboard:
     """Rank every registered model, and yours, on periods that it was not fitted to.
 
@@ -75,8 +65,6 @@ def benchmark(
 
     Args:
         models: Newcomers, given as in `run`.
-        factors: Files or DataFrames, each of which is entered as one linear model.
-        sdfs: Files or DataFrames, each column of which is entered as an SDF.
         tracks: Names, paths of TOML files or `Track` objects, or "all" for every registered track
             whose data are built. The default is the embedded ones.
         start, end: Years, quarters or months that replace the tracks' windows. The standings are
@@ -84,16 +72,17 @@ def benchmark(
         split: Report each newcomer's real-time record from this year, quarter or month, as if it
             had been published then. With no newcomers, every model gets that record.
         boards: Also compute each track's boards, which takes longer. Only they use the draws.
-        aggregate: How a file of a finer frequency than a track's becomes the track's.
-
-    The other arguments are those of `run`.
     """
-    settings = Settings(draws=draws, seed=seed, bootstrap=bootstrap, block_length=block_length)
+    settings = Settings(**vars(resampling))
+    reader, start, end, seed = Reader(reading), data.start, data.end, settings.seed
     specs: list[ModelSpec] = as_list(models)
     names: list[TrackSpec] = as_list(tracks)
     since = None if split is None else span(split, "split")
     prepared, skipped = [], []
-    with Workers(jobs, timeout) as local, connected(scheduler, local) as workers:
+    with (
+        Workers(execution.jobs, execution.timeout) as local,
+        connected(execution.scheduler, local) as workers,
+    ):
         catalogue = Catalogue(local)
         entrants = catalogue.entrants([ALL, *specs])
         entered = [entrant.label for entrant in catalogue.entrants(specs)] if specs else []
@@ -108,55 +97,56 @@ def benchmark(
                 skipped.append(f"The track {track.name} is left out. {reason}")
                 continue
             try:
-                panel = extended(base, add, aggregate)
+                panel = extended(base, data.add, reader)
             except InputError as reason:
                 message = f"On track {track.name}: {reason}"
                 if len(chosen) > 1:
                     message += " To run only the tracks that it fits, name them with --track."
                 raise InputError(message) from None
             taken = [entrant.label for entrant in entrants]
-            supplied = join_supplied(panel, sdfs, factors, aggregate=aggregate, taken=taken)
-            newcomers = [*entered, *supplied.sdfs, *supplied.factors]
+            own = own_models(catalogue, join_supplied(panel, files, reader, taken), files)
+            reader.check_used()
+            supplied = own.supplied
+            newcomers = [*entered, *own.names]
             plan = StandingPlan(
                 data=TrackData(track, panel, start, end),
                 entrants=entrants,
-                supplied=[(one, supplied.panel) for one in _from_files(supplied, catalogue)],
+                supplied=[(one, supplied.panel) for one in own.entrants()],
                 unusable=supplied.unusable,
                 added=[name for name in panel.frame.columns if name not in base.frame],
                 newcomers=newcomers,
                 since={} if since is None else dict.fromkeys(newcomers or taken, since),
             )
             notes = file_notes(catalogue, track.dataset, supplied.panel)
-            prepared.append(_Prepared(plan, supplied, notes))
+            prepared.append(_Prepared(plan, own, notes))
 
-        stored, plans = Cache(cache), [one.plan for one in prepared]
-        board_plans = [_board_plans(one, catalogue) if boards else [] for one in prepared]
+        stored, plans = Cache(execution.cache), [one.plan for one in prepared]
+        board_plans = [_board_plans(one) if boards else [] for one in prepared]
         with progress_bar(f"{len(entrants)} models on {_count(plans, 'track')}", long=True) as bar:
             standings = compute_standings(plans, seed, workers, stored, bar)
         computed: list[Board] = []
-        if every := [plan for own in board_plans for plan in own]:
+        if every := [plan for some in board_plans for plan in some]:
             description = f"{len(entrants)} models on {_count(every, 'board')}"
             with progress_bar(description, long=True) as bar:
                 computed = compute_boards(every, settings, "penalised", workers, stored, bar)
 
-    arguments = {"models": specs, "factors": factors, "sdfs": sdfs, "tracks": names}
-    arguments |= {"start": start, "end": end, "split": split, "add": add, "aggregate": aggregate}
-    arguments |= {key: value for key, value in vars(settings).items() if key != "full_refit"}
+    arguments = {"models": specs, **flat(files), "tracks": names, **flat(data, reading, settings)}
+    arguments["split"] = split
     remaining = iter(computed)
-    for one, standing, own in zip(prepared, standings, board_plans, strict=True):
-        panel = one.supplied.panel
+    for one, standing, planned in zip(prepared, standings, board_plans, strict=True):
+        panel = one.models.supplied.panel
         registered = standing.track in catalogue.registry().tracks
         alone = [standing.track] if registered else [n for n in names if _is_own(n)]
         standing.command = command_line(benchmark, arguments | {"tracks": alone})
         standing.notes, standing.file_notes = list(panel.notes), one.notes
         standing.warnings = list(panel.warnings)
-        on_track = [next(remaining) for _ in own]
+        on_track = [next(remaining) for _ in planned]
         for board in on_track:
             board.track, board.command = standing.track, standing.command
             add_reading(board, panel, one.notes)
             add_held_out(board, panel, [name for other in on_track for name in other.asset_names])
     results = Results(
-        provenance=provenance(command_line(benchmark, arguments), seed, draws),
+        provenance=provenance(command_line(benchmark, arguments), seed, settings.draws),
         standings=standings,
         boards=computed,
         skipped=skipped,
@@ -182,30 +172,6 @@ def _count(things: Sequence[object], noun: str) -> str:
     return f"1 {noun}" if len(things) == 1 else f"{len(things)} {noun}s"
 
 
-def _from_files(
-    supplied: Supplied, catalogue: Catalogue, board: Selection | None = None
-) -> list[Entrant]:
-    """Return the models of users' files. On a `board`, an SDF may not be fitted to fewer rows."""
-    models: list[ModelSpec] = []
-    periods = None if board is None else board.sample().periods
-    for name, column in supplied.sdfs.items():
-        # One that lacks periods must accept a shorter window, to be told which would work.
-        n_obs = 0
-        if periods is not None and supplied.panel.frame.loc[periods, column].notna().all():
-            n_obs = len(periods)
-        if name not in supplied.unusable:
-            models.append(SuppliedSdf(name, column, n_obs))
-    for name, columns in supplied.factors.items():
-        if name not in supplied.unusable:
-            models.append(SuppliedFactors(name, columns))
-    return catalogue.entrants(models) if models else []
-
-
-def _board_plans(one: _Prepared, catalogue: Catalogue) -> list[BoardPlan]:
-    plans, unusable = [], one.supplied.unusable
-    for selection in one.plan.data.board_selections():
-        own = replace(selection, panel=one.supplied.panel)
-        from_files = [(entrant, own) for entrant in _from_files(one.supplied, catalogue, own)]
-        rows = [Row(model=m, status="not-applicable", message=why) for m, why in unusable.items()]
-        plans.append(BoardPlan(selection, one.plan.entrants, from_files, rows))
-    return plans
+def _board_plans(one: _Prepared) -> list[BoardPlan]:
+    selections = one.plan.data.board_selections()
+    return [one.models.board_plan(selection, one.plan.entrants) for selection in selections]

@@ -7,10 +7,9 @@ from functools import partial
 from itertools import compress
 
 import numpy as np
-import pandas as pd
 
+from sdfbench.api.own_models import OwnModels
 from sdfbench.data.names import FACTORS, is_market, is_risk_free, standard_name
-from sdfbench.data.panel import Panel
 from sdfbench.data.sample import Sample
 from sdfbench.data.supplied import Supplied
 from sdfbench.data.traded import unlike_a_return
@@ -28,7 +27,6 @@ from sdfbench.scoring.factor_tables import Candidate, Returns
 from sdfbench.seeds import derive_seed
 
 _BILL = "tbill"
-_EARLIER_ROWS = 24
 _MOST_VOLATILITY = 2.0
 
 
@@ -46,18 +44,6 @@ def linear_entrants(catalogue: Catalogue, specs: Sequence[ModelSpec]) -> list[En
             and getattr(entrant.source, "factors", None) not in ((), [])
         )
     ]
-
-
-def with_standard_columns(supplied: Supplied) -> Supplied:
-    """Offer a factor such as Mkt-RF under its standard name too, so that `ff3` can read it."""
-    frame = supplied.panel.to_frame()
-    for columns in supplied.factors.values():
-        for name, column in columns.items():
-            if (standard := standard_name(name)) in FACTORS and standard not in frame:
-                frame[standard] = frame[column] / _scale(supplied, column)
-    if supplied.bill is not None and _BILL not in frame:
-        frame[_BILL] = 1 + supplied.bill
-    return replace(supplied, panel=replace(supplied.panel, frame=frame))
 
 
 def net_returns(sample: Sample) -> Returns:
@@ -78,14 +64,6 @@ def net_returns(sample: Sample) -> Returns:
     if not risky.any():
         raise InputError("The only asset is the bill. Choose risky assets.")
     return Returns(list(compress(names, risky)), values[:, risky], excess=True)
-
-
-def with_earlier_rows(panel: Panel) -> Panel:
-    """Put blank rows before a user's returns, so that added columns can be read with a lag."""
-    if panel.frequency in ("daily", "weekly"):
-        return panel
-    periods = pd.period_range(panel.periods[0] - _EARLIER_ROWS, panel.periods[-1])
-    return replace(panel, frame=panel.frame.reindex(periods))
 
 
 def gather(entrants: Sequence[Entrant], selection: Selection, workers: Workers) -> list[Candidate]:
@@ -113,7 +91,7 @@ def gather(entrants: Sequence[Entrant], selection: Selection, workers: Workers) 
 
 def settle_trading(
     candidate: Candidate,
-    supplied: Supplied,
+    own: OwnModels,
     traded: Collection[str],
     not_traded: Collection[str],
 ) -> tuple[Candidate, list[str]]:
@@ -122,16 +100,22 @@ def settle_trading(
     The user's word comes first. Then a file is judged by its data, and a plugin by what it says.
     """
     name, why_not, notes = candidate.record.model, candidate.why_not, []
+    supplied = own.supplied
     columns, per_year = supplied.factors.get(name, {}), PERIODS_PER_YEAR[supplied.panel.frequency]
+    from_base = candidate.factors.shape[1] - len(columns)
     if name in not_traded:
         why_not = "The factors are not traded."
     elif name in traded:
         why_not = ""
-    elif columns:
+    elif name in supplied.factors and own.base is not None and not own.base_traded:
+        why_not = f"The factors of {own.base.label} are not declared as traded excess returns."
+    elif name in supplied.factors:
         word = shlex.quote(name)
         doubts = (
             unlike_a_return(factor, values, supplied.units.get(column), per_year)
-            for (factor, column), values in zip(columns.items(), candidate.factors.T, strict=True)
+            for (factor, column), values in zip(
+                columns.items(), candidate.factors.T[from_base:], strict=True
+            )
         )
         doubt = next(filter(None, doubts), "")
         why_not = doubt and f"Not taken as traded: {doubt}. If it is, add --traded {word}."
@@ -144,7 +128,8 @@ def settle_trading(
     scales = {factor: _scale(supplied, column) for factor, column in columns.items()}
     if not why_not and (percent := [factor for factor in scales if scales[factor] != 1]):
         notes.append(f"{name}: took {listed(percent)} to be in percent, for betas and premia.")
-        candidate = replace(candidate, factors=candidate.factors / list(scales.values()))
+        divisors = np.append(np.ones(from_base), list(scales.values()))
+        candidate = replace(candidate, factors=candidate.factors / divisors)
     wild = candidate.factors.std(axis=0) * per_year**0.5 > _MOST_VOLATILITY
     if not why_not and wild.any():
         candidate.record.warnings.append(

@@ -1,8 +1,8 @@
 """Linear factor models side by side: alphas, premia, R² and Sharpe ratios."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from numbers import Integral
-from typing import Any
 
 import pandas as pd
 
@@ -11,23 +11,24 @@ from sdfbench.api.factor_inputs import (
     linear_entrants,
     net_returns,
     settle_trading,
-    with_earlier_rows,
-    with_standard_columns,
 )
 from sdfbench.api.provenance import command_line, provenance
 from sdfbench.api.report import Report, entry
-from sdfbench.api.selection import DEFAULT_DATASET, as_list, select
-from sdfbench.data.aggregation import Aggregate
-from sdfbench.data.asset_sets import Assets
-from sdfbench.data.extension import extended
-from sdfbench.data.inputs import Input, Inputs
-from sdfbench.data.supplied import join_supplied, read_supplied
-from sdfbench.data.tables import DateOrder, Missing
-from sdfbench.data.units import Units
-from sdfbench.engine.catalogue import Catalogue, DatasetSpec, Entrant, ModelSpec
-from sdfbench.errors import InputError, unknown
-from sdfbench.execution.pool import DEFAULT_TIMEOUT, Workers
-from sdfbench.model.supplied import SuppliedFactors
+from sdfbench.api.selection import as_list, select, select_own_returns
+from sdfbench.data.inputs import Input
+from sdfbench.engine.catalogue import Catalogue, Entrant, ModelSpec
+from sdfbench.errors import InputError, listed, unknown
+from sdfbench.execution.pool import Workers
+from sdfbench.options import (
+    Data,
+    Execution,
+    ModelFiles,
+    OwnReturns,
+    Reading,
+    changed,
+    flat,
+    with_options,
+)
 from sdfbench.periods import label
 from sdfbench.report.document import Block
 from sdfbench.report.factors import document, frames
@@ -99,31 +100,20 @@ class FactorReport(Report):
         return document.document(self._result)
 
 
+@with_options(positional=["dataset"], without=["sdfs", "scheduler", "cache"])
 def factors(
     models: ModelSpec | Sequence[ModelSpec] = (),
-    dataset: DatasetSpec = DEFAULT_DATASET,
     *,
-    assets: Assets = None,
-    start: str | None = None,
-    end: str | None = None,
-    conditional: bool = False,
-    scaling: str | None = None,
-    add: Inputs = (),
-    aggregate: Aggregate | None = None,
+    data: Data,
     returns: "Input | None" = None,
-    factors: Inputs = (),
-    units: Units | None = None,
-    excess: bool = False,
-    complete: bool = False,
-    dates: DateOrder | None = None,
-    use: str | Sequence[str] | None = None,
-    missing: Missing = None,
+    files: ModelFiles,
+    own_returns: OwnReturns,
+    reading: Reading,
     traded: str | Sequence[str] = (),
     not_traded: str | Sequence[str] = (),
     lags: int = 0,
     zero_beta: bool = True,
-    jobs: int | None = None,
-    timeout: float = DEFAULT_TIMEOUT,
+    execution: Execution,
 ) -> FactorReport:
     """Compare linear factor models by their alphas, premia, R² and Sharpe ratios.
 
@@ -131,51 +121,37 @@ def factors(
         models: As in `run`. None given means every registered linear model on a dataset, and
             only those of `factors` on your own `returns`.
         returns: Your own test assets, as a file or a DataFrame, in place of a dataset.
-        factors: Each of these files or DataFrames is one more model, as in `score`.
         traded, not_traded: Names of models whose factors are, or are not, all excess returns.
             Otherwise a model says so itself, and a file is judged by how its series move.
         lags: Newey-West lags in the robust errors and tests; 0 allows only heteroskedasticity.
         zero_beta: Whether the second pass has an intercept.
-
-    The other arguments are those of `run`, and for `returns` those of `score`.
     """
     specs: list[ModelSpec] = as_list(models)
-    data: dict[str, Any] = {"dataset": dataset, "assets": assets}
-    data |= {"conditional": conditional, "scaling": scaling}
-    reading: dict[str, Any] = {"units": units, "excess": excess, "complete": complete}
-    reading |= {"dates": dates, "use": use, "missing": missing}
-    choices = {
-        key: [names] if isinstance(names, str) else list(names)
-        for key, names in (("traded", traded), ("not_traded", not_traded))
-    }
-    if returns is None and _command(reading) != _command({}):
+    if returns is None and (stated := changed(own_returns)):
+        flags = listed(f"--{name.replace('_', '-')}" for name in stated)
         raise InputError(
-            f"The options for reading your own returns ({_command(reading).split(maxsplit=2)[2]}) "
-            "need --returns FILE. Add it, or drop them."
+            f"The options for reading your own returns ({flags}) need --returns FILE. Add it, or "
+            "drop them. Another file's units follow its name, as in FILE:units=percent."
         )
-    if returns is not None and _command({"dataset": dataset}) != _command({}):
+    if returns is not None and "dataset" in changed(data):
         raise InputError("Give either --returns or --dataset, not both.")
 
-    with Workers(jobs, timeout) as workers:
+    with Workers(execution.jobs, execution.timeout) as workers:
         catalogue = Catalogue(workers)
-        entrants = linear_entrants(catalogue, specs or ["all"] * (returns is None))
+        entrants = linear_entrants(catalogue, ["all"] if returns is None and not specs else specs)
         if returns is None:
-            panel = extended(catalogue.dataset(dataset), add, aggregate)
-            taken = [entrant.label for entrant in entrants]
-            supplied = join_supplied(panel, (), factors, aggregate=aggregate, taken=taken)
-            selection = select(catalogue, supplied.panel, assets, start, end, conditional, scaling)
+            selection, own = select(catalogue, data, files, reading, entrants)
         else:
-            supplied = with_standard_columns(
-                read_supplied(
-                    returns, (), factors, start=start, end=end, aggregate=aggregate, **reading
-                )
+            selection, own = select_own_returns(
+                catalogue, returns, own_returns, data, files, reading, for_plugins=True
             )
-            panel = extended(with_earlier_rows(supplied.panel), add, aggregate)
-            selection = select(catalogue, panel, assets, None, None, conditional, scaling)
-        if supplied.unusable:
-            raise InputError(" ".join(supplied.unusable.values()))
-        for name, columns in supplied.factors.items():
-            entrants.append(Entrant(name, SuppliedFactors(name, columns), built_in=True))
+        own.check_usable()
+        selection = replace(selection, panel=own.supplied.panel)
+        entrants += own.entrants()
+        choices = {
+            key: [own.label(name) for name in ([names] if isinstance(names, str) else names)]
+            for key, names in (("traded", traded), ("not_traded", not_traded))
+        }
         sample = selection.sample()
         test_assets = net_returns(sample)
         _check(entrants, lags, len(sample), **choices)
@@ -189,17 +165,17 @@ def factors(
     notes, candidates = list(selection.panel.notes), []
     for candidate in built:
         if candidate.record.status == "ok":
-            candidate, more = settle_trading(candidate, supplied, **choices)
+            candidate, more = settle_trading(candidate, own, **choices)
             candidates.append(candidate)
             notes += more
     pairs = tabulate(test_assets, candidates, lags, zero_beta)
-    files = {"add": add, "aggregate": aggregate, "returns": returns, "factors": factors}
-    window = {"start": start, "end": end}
-    command = _command(
-        {"models": specs, **data, **window, **files, **reading, **choices, "lags": lags}
-    )
+    arguments = {"models": specs, **vars(data), "returns": returns}
+    arguments |= flat(files, own_returns, reading) | choices | {"lags": lags}
+    command = command_line(factors, arguments)
+    if not zero_beta:
+        command += " --no-zero-beta"
     result = FactorTables(
-        provenance=provenance(command + " --no-zero-beta" * (not zero_beta), seed=0, draws=0),
+        provenance=provenance(command, seed=0, draws=0),
         dataset=sample.dataset,
         assets=sample.assets,
         asset_names=list(test_assets.names),
@@ -208,7 +184,7 @@ def factors(
         n_obs=len(sample),
         frequency=sample.frequency,
         data_hash=sample.data_hash,
-        conditional=conditional,
+        conditional=data.conditional,
         excess=test_assets.excess,
         lags=int(lags),
         zero_beta=zero_beta,
@@ -219,10 +195,6 @@ def factors(
         pairs=pairs,
     )
     return FactorReport(result)
-
-
-def _command(arguments: dict[str, Any]) -> str:
-    return command_line(factors, arguments)
 
 
 def _check(

@@ -1,29 +1,28 @@
 """Examine one model in depth."""
 
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 
+from sdfbench.api.own_models import OwnModels
 from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
 from sdfbench.api.report import Report
-from sdfbench.api.selection import DEFAULT_DATASET, add_reading, file_notes, select
-from sdfbench.data.aggregation import Aggregate
-from sdfbench.data.asset_sets import Assets
-from sdfbench.data.inputs import Inputs
+from sdfbench.api.selection import add_reading, file_notes, select
 from sdfbench.engine.board_jobs import checked_identity
-from sdfbench.engine.catalogue import Catalogue, DatasetSpec, ModelSpec
+from sdfbench.engine.catalogue import Catalogue, Entrant, ModelSpec
 from sdfbench.engine.fit_job import examine, failed_detail
 from sdfbench.engine.model_jobs import fit_probe
 from sdfbench.errors import InputError, listed
 from sdfbench.execution.consistency import consistent
-from sdfbench.execution.pool import DEFAULT_TIMEOUT, Crash, Job, Workers
+from sdfbench.execution.pool import Crash, Job, Workers
+from sdfbench.options import Data, Draws, Execution, ModelFiles, Reading, flat, with_options
 from sdfbench.report import fits
 from sdfbench.report.document import Block
 from sdfbench.results.boards import Row
 from sdfbench.results.fits import Fitted
 from sdfbench.scoring.settings import Settings
-from sdfbench.stats.resampling import Scheme
 
 
 class FitReport(Report):
@@ -67,42 +66,34 @@ class FitReport(Report):
         return fits.document(self._result)
 
 
+@with_options(
+    positional=["dataset"],
+    without=["sdfs", "full_refit", "scheduler", "cache"],
+    defaults={"draws": 100},
+)
 def fit(
-    model: ModelSpec,
-    dataset: DatasetSpec = DEFAULT_DATASET,
+    model: ModelSpec | None = None,
     *,
-    assets: Assets = None,
-    start: str | None = None,
-    end: str | None = None,
-    conditional: bool = False,
-    scaling: str | None = None,
-    add: Inputs = (),
-    aggregate: Aggregate | None = None,
-    draws: int = 100,
-    seed: int = 0,
-    bootstrap: Scheme = "circular",
-    block_length: int | None = None,
-    jobs: int | None = None,
-    timeout: float = DEFAULT_TIMEOUT,
+    data: Data,
+    files: ModelFiles,
+    reading: Reading,
+    resampling: Draws,
+    execution: Execution,
 ) -> FitReport:
     """Estimate one model, with standard errors, diagnostics and figures.
 
-    The arguments are those of `run`. Here a draw re-estimates the whole model, first stage
-    included, so there are fewer by default.
+    The model is given as in `run`, or else by `factors`. Here a draw re-estimates the whole
+    model, first stage included, so there are fewer by default.
     """
-    data = {"dataset": dataset, "assets": assets, "start": start, "end": end}
-    settings = Settings(draws=draws, seed=seed, bootstrap=bootstrap, block_length=block_length)
-    with Workers(jobs, timeout) as workers:
+    settings = Settings(**vars(resampling))
+    with Workers(execution.jobs, execution.timeout) as workers:
         catalogue = Catalogue(workers)
-        selection = select(
-            catalogue, dataset, assets, start, end, conditional, scaling, add, aggregate
-        )
-        notes = file_notes(catalogue, dataset, selection.panel)
+        selection, own = select(catalogue, data, files, reading)
+        own.check_usable()
+        selection = replace(selection, panel=own.supplied.panel)
+        notes = file_notes(catalogue, data.dataset, selection.panel)
         checked_identity(selection, settings)
-        entrant, *others = catalogue.entrants([model])
-        if others:
-            names = listed(e.label for e in (entrant, *others))
-            raise InputError(f"fit takes one model, and {model} gives several: {names}.")
+        entrant = _only_entrant(model, own)
         job = Job(
             partial(examine, entrant, selection, settings, workers.size), not entrant.built_in
         )
@@ -111,11 +102,33 @@ def fit(
             detail = crashes[probes[0]] if crashes else workers.run_one(job, progress)
     if isinstance(detail, Crash):
         detail = failed_detail(entrant, selection, settings, detail.message)
-    arguments: dict[str, object] = {**data, "conditional": conditional, "scaling": scaling}
-    arguments |= {"add": add, "aggregate": aggregate, **vars(settings)}
-    del arguments["full_refit"]
-    detail.board.command = command_line(fit, arguments, model)
+    named = [] if model is None else [model]
+    detail.board.command = command_line(fit, flat(data, files, reading, settings), *named)
     add_reading(detail.board, selection.panel, notes)
     parts = dict(vars(detail))
-    origin = provenance(detail.board.command, seed, draws)
+    origin = provenance(detail.board.command, settings.seed, settings.draws)
     return FitReport(Fitted(provenance=origin, boards=[parts.pop("board")], **parts))
+
+
+def _only_entrant(model: ModelSpec | None, own: OwnModels) -> Entrant:
+    entrants = own.entrants()
+    if isinstance(model, str) and own.label(model) in own.names:
+        return next(entrant for entrant in entrants if entrant.label == own.label(model))
+    if model is not None and entrants:
+        raise InputError(
+            f"fit takes one model, and got both {model} and {listed(own.names)}. To add the file's "
+            f"factors to those of {model}, write --base {model} in its place."
+        )
+    if entrants[1:]:
+        raise InputError(
+            f"fit takes one model, and the files give several: {listed(own.names)}. Add --join to "
+            "make them one."
+        )
+    if model is not None:
+        entrants = own.catalogue.entrants([model])
+    if not entrants:
+        raise InputError("Name the model to fit, such as ff3, or give it as --factors FILE.")
+    if entrants[1:]:
+        names = listed(entrant.label for entrant in entrants)
+        raise InputError(f"fit takes one model, and {model} gives several: {names}.")
+    return entrants[0]

@@ -6,28 +6,25 @@ from dataclasses import replace
 import pandas as pd
 
 from sdfbench.api.listings import load_dataset
-from sdfbench.data.aggregation import Aggregate
 from sdfbench.data.assembly import Piece, assemble
 from sdfbench.data.balance import with_complete_assets
-from sdfbench.data.extension import extend
-from sdfbench.data.inputs import Reader, check_used
+from sdfbench.data.extension import Changes, extend
+from sdfbench.data.inputs import Reader, as_keys
 from sdfbench.data.names import built_with_later_data, folded, standard_name
 from sdfbench.data.panel import Panel
 from sdfbench.data.screening import series_of
-from sdfbench.data.standard import StatedUnits, renamed
-from sdfbench.data.tables import DateOrder, Missing
 from sdfbench.data.tables.remarks import notes_of, warnings_of
-from sdfbench.data.units import Units
 from sdfbench.engine.catalogue import DatasetSpec
 from sdfbench.errors import InputError, listed
+from sdfbench.options import Reading, Units, with_options
 from sdfbench.periods import Frequency
 
 
+@with_options()
 def from_frame(
     frame: "pd.DataFrame | pd.Series[float]",
     *,
     extends: DatasetSpec | None = None,
-    aggregate: Aggregate | None = None,
     assets: Sequence[str] | Mapping[str, Sequence[str]] | None = None,
     units: Units | None = None,
     factor_units: Units | None = None,
@@ -42,9 +39,7 @@ def from_frame(
     instruments: Sequence[str] | None = None,
     look_ahead: Sequence[str] | None = None,
     complete: bool = False,
-    dates: DateOrder | None = None,
-    use: Sequence[str] = (),
-    missing: Missing = None,
+    reading: Reading,
 ) -> Panel:
     """Return the Panel for a frame that is dated by its index or by a column.
 
@@ -53,7 +48,6 @@ def from_frame(
     Args:
         extends: A dataset to which the frame's columns are joined. It keeps its window, asset
             sets, scaling variable and marks, but for those that are given here.
-        aggregate: How the frame becomes `frequency`, or that of `extends`, if it is finer.
         assets: The test assets' columns, or several sets of them by name. By default, every
             column but RF, the standard factors and predictors, `scaling` and `instruments`.
         units: The assets' units, such as "percent", "decimal" or "gross".
@@ -72,11 +66,15 @@ def from_frame(
             raise InputError(f"{base.name} is {base.frequency}, and stays so. Drop `frequency`.")
         frequency = base.frequency
     source = name or "data"
-    _, table = Reader(dates, _names(use), missing).read(frame, source, frequency)
-    check_used(_names(use), [table])
-    table = renamed(table, rename or {})
-    stated = StatedUnits(assets=units, factors=factor_units, columns=column_units or {})
-    piece = Piece(table, stated, aggregate)
+    keys = {"units": units, "factor_units": factor_units}
+    given_keys = {key: value for key, value in keys.items() if value is not None}
+    given_keys_by_column = {"rename": _by_name(rename), "column_units": _by_name(column_units)}
+    reader = Reader(reading)
+    table = reader.read(
+        {"path": frame, **given_keys, **given_keys_by_column}, "dataset", frequency, source
+    )
+    reader.check_used()
+    piece = Piece.of(table)
     instruments = None if instruments is None else _names(instruments)
     look_ahead = None if look_ahead is None else _names(look_ahead)
     remarks: list[str] = []
@@ -88,9 +86,7 @@ def from_frame(
     given = {} if assets is None else assets if isinstance(assets, Mapping) else {"assets": assets}
     sets = {key: _names(members) for key, members in given.items()}
     if base is not None:
-        panel = extend(
-            base,
-            [piece],
+        changes = Changes(
             assets=sets,
             excess=excess,
             start=start,
@@ -99,7 +95,7 @@ def from_frame(
             instruments=instruments,
             look_ahead=look_ahead,
         )
-        panel = replace(panel, name=name or base.name)
+        panel = replace(extend(base, [piece], changes), name=name or base.name)
         return with_complete_assets(panel) if complete else panel
     assembly = assemble(source, [piece], sets, excess=bool(excess), frequency=frequency)
     remarks += assembly.remarks
@@ -117,7 +113,7 @@ def from_frame(
         look_ahead=tuple(map(assembly.column, look_ahead)),
         excess=bool(excess),
         notes=notes_of(remarks),
-        warnings=warnings_of(remarks),
+        warnings=tuple(map(as_keys, warnings_of(remarks))),
     )
     return with_complete_assets(panel) if complete else panel
 
@@ -125,6 +121,10 @@ def from_frame(
 def _names(names: Sequence[str]) -> list[str]:
     """Take a lone name for a list of one, and column labels such as 1 for their text."""
     return [names] if isinstance(names, str) else [str(name) for name in names]
+
+
+def _by_name(values: Mapping[str, str] | None) -> dict[str, str]:
+    return {str(name): value for name, value in (values or {}).items()}
 
 
 def _default_assets(series: Sequence[str], others: Sequence[str], excess: bool) -> list[str]:

@@ -12,12 +12,12 @@ from string import Template
 import pandas as pd
 
 from sdfbench.api.report import Report
-from sdfbench.api.selection import DEFAULT_DATASET
 from sdfbench.engine.catalogue import Catalogue, DatasetSpec, ModelSpec
 from sdfbench.engine.checking import Checked, check_entrant
 from sdfbench.errors import InputError, unknown
 from sdfbench.execution.pool import DEFAULT_TIMEOUT, Workers
 from sdfbench.exhibits import Table
+from sdfbench.options import DEFAULT_DATASET
 from sdfbench.report.document import Block
 
 _KINDS = ("linear", "parametric", "general")

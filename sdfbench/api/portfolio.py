@@ -13,12 +13,11 @@ from sdfbench.api.listings import load_dataset
 from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
 from sdfbench.api.report import Report
-from sdfbench.data.aggregation import Aggregate
 from sdfbench.data.extension import extended
-from sdfbench.data.inputs import Inputs
-from sdfbench.engine.catalogue import DatasetSpec
+from sdfbench.data.inputs import Reader
 from sdfbench.errors import InputError
 from sdfbench.model.contract import Effort
+from sdfbench.options import Data, Draws, Reading, with_options
 from sdfbench.report import portfolios
 from sdfbench.report.document import Block
 from sdfbench.report.markup import to_csv
@@ -104,8 +103,12 @@ class PortfolioReport(Report):
         return portfolios.document(self._result)
 
 
+@with_options(
+    positional=["dataset"],
+    without=["assets", "conditional", "scaling", "bootstrap", "block_length", "full_refit"],
+    defaults={"dataset": "us-monthly", "draws": 500},
+)
 def portfolio(
-    dataset: DatasetSpec = "us-monthly",
     *,
     gamma: float = 5.0,
     predictors: str | Sequence[str] = (),
@@ -119,12 +122,9 @@ def portfolio(
     max_exposure: float = math.inf,
     cost_bps: float = 0.0,
     at: At = None,
-    add: Inputs = None,
-    aggregate: Aggregate | None = None,
-    start: str | None = None,
-    end: str | None = None,
-    draws: int = 500,
-    seed: int = 0,
+    data: Data,
+    reading: Reading,
+    resampling: Draws,
 ) -> PortfolioReport:
     """Estimate how much a power-utility investor holds and consumes in each state.
 
@@ -140,20 +140,21 @@ def portfolio(
         cost_bps: The backtest's trading cost, in basis points of each amount bought or sold.
         at: The state in which to decide: a period, a value for each predictor, or some values by
             name. By default it is the latest in the data, or that of `end`.
-        add, aggregate: Files, DataFrames or Series whose columns join the dataset as predictors,
-            and how a finer frequency becomes the dataset's.
-        draws, seed: Of the resampling tests and the reality checks.
     """
     from sdfbench.estimation.kernel import Investor
     from sdfbench.portfolios.history import History
     from sdfbench.portfolios.state import choose_state, words_of
     from sdfbench.portfolios.study import Plan, study_rules
 
+    dataset, start, end = data.dataset, data.start, data.end
+    draws, seed = resampling.draws, resampling.seed
     if draws < 0:
         raise InputError(f"The number of draws must be 0 or more; it is {draws}.")
     assets, predictors = ([x] if isinstance(x, str) else list(x) for x in (assets, predictors))
     monthly = Investor(gamma, discount, min_share, max_share, max_exposure)
-    panel = extended(load_dataset(dataset), add, aggregate)
+    reader = Reader(reading)
+    panel = extended(load_dataset(dataset), data.add, reader)
+    reader.check_used()
     history = History.of_panel(panel, assets, predictors, start, end)
     last = None if end is None else history.periods[-1]
     state = choose_state(panel, history.single.predictors, words_of(at), last)
@@ -176,7 +177,7 @@ def portfolio(
     arguments |= {"rebalance": rebalance, "horizon": horizon, "bandwidth": bandwidth}
     arguments |= {"discount": discount, "min_share": min_share, "max_share": max_share}
     arguments |= {"max_exposure": max_exposure, "cost_bps": cost_bps, "at": words_of(at)}
-    arguments |= {"add": add, "aggregate": aggregate}
+    arguments |= {"add": data.add, **vars(reading)}
     arguments |= {"start": start, "end": end, "draws": draws, "seed": seed}
     origin = provenance(command_line(portfolio, arguments), seed, draws)
     used = (*found.assets, *found.predictors)

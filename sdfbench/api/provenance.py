@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
 
+from sdfbench.data.tables.keys import spelt
 from sdfbench.model.contract import Model
+from sdfbench.options import GROUPS, flat
 from sdfbench.results.schema import Provenance
 
 _LIBRARIES = ("sdfbench", "numpy", "scipy", "pandas", "numba")
@@ -32,7 +34,8 @@ def command_line(
     function: Callable[..., object], arguments: Mapping[str, object], *positional: object
 ) -> str:
     """Write a call of a public function as the command that does the same, without defaults."""
-    defaults = {name: p.default for name, p in inspect.signature(function).parameters.items()}
+    defaults = flat(*(group() for group in GROUPS))
+    defaults |= {name: p.default for name, p in inspect.signature(function).parameters.items()}
     words = ["sdfbench", function.__name__, *map(_word, positional)]
     for name, value in arguments.items():
         if name == "assets" and isinstance(value, Iterable) and not isinstance(value, str):
@@ -49,6 +52,8 @@ def command_line(
 def _word(value: object) -> str:
     if isinstance(value, str | Path | int | float):
         return str(value)
+    if isinstance(value, Mapping) and "path" in value:
+        return spelt(_word(value["path"]), {k: v for k, v in value.items() if k != "path"})
     if isinstance(value, Model):
         return value.label
     # An object that exists only in Python has no spelling on the command line.

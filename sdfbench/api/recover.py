@@ -9,7 +9,7 @@ import pandas as pd
 from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
 from sdfbench.api.report import Report
-from sdfbench.api.selection import DEFAULT_DATASET, as_list
+from sdfbench.api.selection import as_list
 from sdfbench.engine.catalogue import Catalogue, DatasetSpec, Entrant, ModelSpec
 from sdfbench.engine.chunks import run_replicates
 from sdfbench.engine.recovery import Studies
@@ -17,7 +17,8 @@ from sdfbench.engine.trials import DRAWS, Lineup
 from sdfbench.errors import InputError, unknown
 from sdfbench.execution.cache import Cache
 from sdfbench.execution.cluster import connected
-from sdfbench.execution.pool import DEFAULT_TIMEOUT, Workers
+from sdfbench.execution.pool import Workers
+from sdfbench.options import DEFAULT_DATASET, Execution, with_options
 from sdfbench.report import recovery
 from sdfbench.report.document import Block
 from sdfbench.results.recovery import USELESS, Recovered
@@ -92,6 +93,7 @@ class RecoveryReport(Report):
         return recovery.document(self._result)
 
 
+@with_options()
 def recover(
     models: ModelSpec | Sequence[ModelSpec] = (),
     economy: str | None = None,
@@ -102,10 +104,7 @@ def recover(
     quick: bool = False,
     dataset: DatasetSpec = DEFAULT_DATASET,
     seed: int = 0,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    timeout: float = DEFAULT_TIMEOUT,
-    cache: bool = True,
+    execution: Execution,
 ) -> RecoveryReport:
     """Fit models to simulated data whose truth is known.
 
@@ -141,7 +140,10 @@ def recover(
     origin = provenance(command_line(recover, arguments), seed, DRAWS)
     plan = Studies(Recovered(provenance=origin, experiments=[]))
 
-    with Workers(jobs, timeout) as local, connected(scheduler, local) as workers:
+    with (
+        Workers(execution.jobs, execution.timeout) as local,
+        connected(execution.scheduler, local) as workers,
+    ):
         catalogue = Catalogue(local)
         entrants = catalogue.entrants(specs)
         plan.result.failures += [e.failure for e in entrants if e.source is None]
@@ -184,7 +186,7 @@ def recover(
                 "or use --study identification."
             )
         with progress_bar("recover") as progress:
-            trials = run_replicates(plan.series, seed, workers, Cache(cache), progress)
+            trials = run_replicates(plan.series, seed, workers, Cache(execution.cache), progress)
     return RecoveryReport(plan.finish(trials))
 
 

@@ -12,9 +12,10 @@ from sdfbench.api.provenance import command_line, provenance
 from sdfbench.api.report import Report
 from sdfbench.engine.catalogue import Catalogue
 from sdfbench.errors import EstimationError, InputError, listed, unknown
-from sdfbench.execution.pool import DEFAULT_TIMEOUT, Crash, Job, OnProgress, Workers
+from sdfbench.execution.pool import Crash, Job, OnProgress, Workers
 from sdfbench.execution.snapshot import Snapshot
 from sdfbench.exhibits import Chart, Table
+from sdfbench.options import Execution, with_options
 from sdfbench.replication import Findings, Replication, Rerun
 from sdfbench.report import replications
 from sdfbench.report.document import Block
@@ -59,14 +60,14 @@ class ReplicationReport(Report):
         return replications.document(self._result)
 
 
+@with_options(without=["scheduler", "cache"])
 def replicate(
     paper: str | Replication,
     *,
     paper_draws: bool = False,
     draws: int | None = None,
     seed: int = 0,
-    jobs: int | None = None,
-    timeout: float = DEFAULT_TIMEOUT,
+    execution: Execution,
 ) -> ReplicationReport:
     """Recompute a paper's tables on today's data, and judge its claims and each figure.
 
@@ -82,7 +83,7 @@ def replicate(
     if draws is not None and draws < 2:
         raise InputError(f"A replication needs 2 draws or more; --draws is {draws}.")
     count: int | Literal["quick", "paper"] = draws or ("paper" if paper_draws else "quick")
-    with Workers(jobs, timeout) as workers:
+    with Workers(execution.jobs, execution.timeout) as workers:
         replication = paper if isinstance(paper, Replication) else _find(paper, workers)
         # A snapshot arrives as what it was taken of.
         sent: Any = Snapshot(paper) if isinstance(paper, Replication) else replication

@@ -1,123 +1,123 @@
 """Rank models on a dataset."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from sdfbench.api.leaderboard import Leaderboard
 from sdfbench.api.listings import dataset_facts
 from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
-from sdfbench.api.selection import DEFAULT_DATASET, add_reading, as_list, file_notes, select
-from sdfbench.data.aggregation import Aggregate
-from sdfbench.data.asset_sets import Assets
-from sdfbench.data.inputs import Inputs
+from sdfbench.api.selection import add_reading, as_list, file_notes, select
+from sdfbench.data.panel import Panel
 from sdfbench.engine.board_jobs import BoardPlan, compute_boards
-from sdfbench.engine.catalogue import Catalogue, DatasetSpec, ModelSpec
-from sdfbench.engine.suite import SuiteBoard, read_suite
+from sdfbench.engine.catalogue import Catalogue, ModelSpec
+from sdfbench.engine.suite import read_suite
 from sdfbench.errors import InputError, NotBuilt
 from sdfbench.execution.cache import Cache
 from sdfbench.execution.cluster import connected
-from sdfbench.execution.pool import DEFAULT_TIMEOUT, Workers
-from sdfbench.results.boards import Results
+from sdfbench.execution.pool import Workers
+from sdfbench.options import (
+    Data,
+    Draws,
+    Execution,
+    ModelFiles,
+    Reading,
+    changed,
+    flat,
+    with_options,
+)
+from sdfbench.results.boards import Board, Results
 from sdfbench.results.ranking import measure_name
 from sdfbench.scoring.held_out import add_held_out, other_sets
 from sdfbench.scoring.settings import Settings
-from sdfbench.stats.resampling import Scheme
 
 
+@with_options(positional=["dataset"])
 def run(
     models: ModelSpec | Sequence[ModelSpec] = (),
-    dataset: DatasetSpec = DEFAULT_DATASET,
     *,
-    assets: Assets = None,
-    start: str | None = None,
-    end: str | None = None,
-    conditional: bool = False,
-    scaling: str | None = None,
-    add: Inputs = (),
-    aggregate: Aggregate | None = None,
+    data: Data,
+    files: ModelFiles,
+    reading: Reading,
     suite: str | Path | None = None,
     rank_by: str = "hj",
-    draws: int = 1000,
-    seed: int = 0,
-    bootstrap: Scheme = "circular",
-    block_length: int | None = None,
-    full_refit: bool = False,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    timeout: float = DEFAULT_TIMEOUT,
-    cache: bool = True,
+    resampling: Draws,
+    execution: Execution,
 ) -> Leaderboard:
     """Fit, test and rank models. A model that fails gets a row that says so.
+
+    A dataset may also be a `Panel`, and a file a DataFrame or a Series.
 
     Args:
         models: Names ("ff3", "ff3:nonnegative=true"), paths of .py files, or `Model` classes or
             instances. None given, or "all", means every registered model.
-        dataset: A name, the path of a manifest, or a `Panel`.
-        assets: An asset set, sets joined by "+", or a list of columns.
-        start, end: The window; the dataset has a default.
-        conditional: Also price each return scaled by the lagged scaling variable.
-        scaling: A column to use in place of the dataset's scaling variable.
-        add: Files or DataFrames whose columns are joined to the dataset.
-        aggregate: How those of a finer frequency become its own: "compound", "sum", "mean" or
-            "last".
         suite: A TOML file that lists several boards, in place of the data arguments.
         rank_by: "hj", "penalised", "hj-plus", "aic" or "out-of-sample".
-        draws, seed: Of the bootstrap; with no draws, the tests that need it are left out.
-        bootstrap, block_length: "circular" or "stationary", and the (mean) length of a block.
-        full_refit: Re-estimate first stages too in every draw and placebo, which is slow.
-        jobs: Worker processes; the default is one a core, or fewer on very large data. It does
-            not change the results.
-        scheduler: The address of a Dask scheduler, whose workers then do the work.
-        timeout: Seconds without progress after which a model counts as hung.
-        cache: Reuse and store finished work.
     """
-    data: dict[str, Any] = {"dataset": dataset, "assets": assets, "start": start, "end": end}
-    data |= {"conditional": conditional, "scaling": scaling}
-    settings = Settings(
-        draws=draws,
-        seed=seed,
-        bootstrap=bootstrap,
-        block_length=block_length,
-        full_refit=full_refit,
-    )
+    settings = Settings(**vars(resampling))
     specs: list[ModelSpec] = as_list(models)
     rank_by = measure_name(rank_by)
-    shared = {"add": add, "aggregate": aggregate, "rank_by": rank_by, **vars(settings)}
+    shared = flat(files, reading) | {"rank_by": rank_by, **vars(settings)}
     if suite is None:
-        wanted = [SuiteBoard(**data)]
-    elif command_line(run, data) != command_line(run, {}):
+        wanted = [(data, specs, False)]
+    elif set(changed(data)) - {"add"}:
         raise InputError("A suite names its own data. Drop the dataset, assets and window options.")
     else:
-        wanted = read_suite(Path(suite).expanduser())
+        wanted = [
+            (replace(data, **entry.data()), specs or list(entry.models), entry.optional)
+            for entry in read_suite(Path(suite).expanduser())
+        ]
 
-    skipped, plans, extras = [], [], []
-    with Workers(jobs, timeout) as local, connected(scheduler, local) as workers:
+    skipped, plans, panels, extras = [], [], [], []
+    with (
+        Workers(execution.jobs, execution.timeout) as local,
+        connected(execution.scheduler, local) as workers,
+    ):
         catalogue = Catalogue(local)
-        for entry in wanted:
+        for one, chosen, optional in wanted:
+            entrants = catalogue.entrants(chosen)
             try:
-                selection = select(catalogue, **entry.data(), add=add, aggregate=aggregate)
+                selection, own = select(catalogue, one, files, reading, entrants)
             except NotBuilt as reason:
-                if not entry.optional:
+                if not optional:
                     raise
-                skipped.append(f"The boards on {entry.dataset} are left out. {reason}")
+                skipped.append(f"The boards on {one.dataset} are left out. {reason}")
                 continue
-            chosen = specs or list(entry.models)
-            plans.append(BoardPlan(selection, catalogue.entrants(chosen)))
-            command = command_line(run, {"models": chosen, **entry.data(), **shared})
-            extras.append((command, file_notes(catalogue, entry.dataset, selection.panel)))
+            if suite is None:
+                own.check_usable()
+            plans.append(own.board_plan(selection, entrants))
+            panels.append(own.supplied.panel)
+            command = command_line(run, {"models": chosen, **vars(one), **shared})
+            extras.append((command, file_notes(catalogue, one.dataset, panels[-1])))
         if not plans:
             raise InputError(" ".join(dict.fromkeys(skipped)))
-        panels = [plan.selection.panel for plan in plans]
-        with progress_bar(f"{len(plans)} boards" if plans[1:] else panels[0].name) as progress:
-            boards = compute_boards(plans, settings, rank_by, workers, Cache(cache), progress)
+        boards = scored_boards(plans, settings, rank_by, workers, execution)
     for board, panel, (command, notes) in zip(boards, panels, extras, strict=True):
-        board.command = command
-        add_reading(board, panel, notes)
-        add_held_out(board, panel, other_sets(board, panel))
-    command = command_line(run, {"models": specs, **data, "suite": suite, **shared})
-    origin = provenance(command, seed, draws)
-    facts = [dataset_facts(panel) for panel in {panel.name: panel for panel in panels}.values()]
+        describe_board(board, panel, command, notes)
+    command = command_line(run, {"models": specs, **vars(data), "suite": suite, **shared})
+    origin = provenance(command, settings.seed, settings.draws)
+    datasets = {plan.selection.panel.name: plan.selection.panel for plan in plans}
+    facts = [dataset_facts(panel) for panel in datasets.values()]
     skipped = list(dict.fromkeys(skipped))
     return Leaderboard(Results(provenance=origin, boards=boards, skipped=skipped, datasets=facts))
+
+
+def scored_boards(
+    plans: Sequence[BoardPlan],
+    settings: Settings,
+    rank_by: str,
+    workers: Workers,
+    execution: Execution,
+) -> list[Board]:
+    """Compute some boards under one progress bar."""
+    title = f"{len(plans)} boards" if plans[1:] else plans[0].selection.panel.name
+    with progress_bar(title) as bar:
+        return compute_boards(plans, settings, rank_by, workers, Cache(execution.cache), bar)
+
+
+def describe_board(board: Board, panel: Panel, command: str, notes: Sequence[str]) -> None:
+    """Add to a board what its cached part does not hold."""
+    board.command = command
+    add_reading(board, panel, notes)
+    add_held_out(board, panel, other_sets(board, panel))

@@ -1,121 +1,77 @@
 """Rank SDF series and factor files, with no manifest and no plugin."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-
 from sdfbench.api.leaderboard import Leaderboard
-from sdfbench.api.provenance import command_line
-from sdfbench.api.run import run
-from sdfbench.data.aggregation import Aggregate
+from sdfbench.api.listings import dataset_facts
+from sdfbench.api.own_models import OwnModels
+from sdfbench.api.provenance import command_line, provenance
+from sdfbench.api.run import describe_board, scored_boards
+from sdfbench.api.selection import select_own_returns
 from sdfbench.data.inputs import Input
-from sdfbench.data.sample import Sample
-from sdfbench.data.supplied import read_supplied
-from sdfbench.data.tables import DateOrder, Missing
-from sdfbench.data.units import Units
-from sdfbench.engine.catalogue import ModelSpec
+from sdfbench.engine.catalogue import Catalogue
+from sdfbench.engine.selection import Selection
 from sdfbench.errors import InputError, NotApplicable
-from sdfbench.execution.pool import DEFAULT_TIMEOUT
+from sdfbench.execution.cluster import connected
+from sdfbench.execution.pool import Workers
 from sdfbench.model.linear import check_factors
-from sdfbench.model.supplied import SuppliedFactors, SuppliedSdf
-from sdfbench.stats.resampling import Scheme
+from sdfbench.model.supplied import SuppliedFactors
+from sdfbench.options import (
+    Data,
+    Draws,
+    Execution,
+    ModelFiles,
+    OwnReturns,
+    Reading,
+    flat,
+    with_options,
+)
+from sdfbench.results.boards import Results
+from sdfbench.results.ranking import measure_name
+from sdfbench.scoring.settings import Settings
 
 
+@with_options(
+    positional=["sdfs", "factors"],
+    without=["dataset", "assets", "conditional", "scaling", "full_refit"],
+)
 def score(
     returns: Input,
-    sdfs: "Input | Sequence[Input]" = (),
-    factors: "Input | Sequence[Input]" = (),
     *,
-    units: Units | None = None,
-    excess: bool = False,
-    aggregate: Aggregate | None = None,
-    complete: bool = False,
-    dates: DateOrder | None = None,
-    use: str | Sequence[str] | None = None,
-    missing: Missing = None,
-    start: str | None = None,
-    end: str | None = None,
+    files: ModelFiles,
+    own_returns: OwnReturns,
+    reading: Reading,
+    data: Data,
     rank_by: str = "hj",
-    draws: int = 1000,
-    seed: int = 0,
-    bootstrap: Scheme = "circular",
-    block_length: int | None = None,
-    jobs: int | None = None,
-    timeout: float = DEFAULT_TIMEOUT,
-    cache: bool = True,
+    resampling: Draws,
+    execution: Execution,
 ) -> Leaderboard:
     """Rank your own SDFs and factor models beside `constant`, on the periods that all share.
 
     Args:
         returns: The test assets, as a file or a DataFrame.
-        sdfs: Each column of each of these is a model, named by its header.
-        factors: Each of these is one linear model, named by the file's stem.
-        units: Whether the returns are "percent", "decimal", "gross", "log", "log-percent",
-            "yearly-percent" or "yearly-decimal". By default one of the first three is inferred,
-            if the data leave no doubt.
-        excess: Whether the returns are in excess of the risk-free rate.
-        aggregate: How factors of a finer frequency become that of the returns: "compound",
-            "sum", "mean" or "last". With any of these, SDFs are multiplied.
-        complete: Keep the window, and leave out the assets that do not fill it.
-        dates: Settles dates that the inputs leave open: "dmy", "mdy" or "ymd"; "excel", "sas",
-            "stata", "r" or "matlab" for day numbers; "next-day" or "as-written" for times in UTC.
-        use: An input that has any of these columns keeps only those. In a long table, they are
-            the columns of names and of values.
-        missing: Numbers that mark a missing value, beside the usual ones; or "none".
-
-    The other arguments are those of `run`.
+        rank_by: As in `run`.
     """
-    supplied = read_supplied(
-        returns,
-        sdfs,
-        factors,
-        units=units,
-        excess=excess,
-        start=start,
-        end=end,
-        aggregate=aggregate,
-        complete=complete,
-        dates=dates,
-        use=use,
-        missing=missing,
-    )
-    models: list[ModelSpec] = ["constant"]
-    sample = Sample(supplied.panel)
-    models += [SuppliedSdf(name, column, len(sample)) for name, column in supplied.sdfs.items()]
-    for name, columns in supplied.factors.items():
-        models.append(model := SuppliedFactors(name, columns))
+    settings, rank_by = Settings(**vars(resampling)), measure_name(rank_by)
+    with (
+        Workers(execution.jobs, execution.timeout) as local,
+        connected(execution.scheduler, local) as workers,
+    ):
+        catalogue = Catalogue(local)
+        selection, own = select_own_returns(catalogue, returns, own_returns, data, files, reading)
+        _check_factors(own, selection)
+        plan = own.board_plan(selection, catalogue.entrants(["constant"]))
+        [board] = scored_boards([plan], settings, rank_by, workers, execution)
+    arguments = {"returns": returns, **flat(files, own_returns, reading, data), "rank_by": rank_by}
+    command, panel = command_line(score, arguments | vars(settings)), own.supplied.panel
+    describe_board(board, panel, command, panel.notes)
+    origin = provenance(command, settings.seed, settings.draws)
+    return Leaderboard(Results(provenance=origin, boards=[board], datasets=[dataset_facts(panel)]))
+
+
+def _check_factors(own: OwnModels, selection: Selection) -> None:
+    """Refuse a file with a factor that is constant, or that its others span."""
+    sample = selection.sample()
+    for name, columns in own.supplied.factors.items():
         try:
-            check_factors(*model.design(sample))
+            check_factors(*SuppliedFactors(name, columns).design(sample))
         except (NotApplicable, ValueError) as reason:
             raise InputError(f"In {name}: {reason}") from None
-    del sample  # On a large file it is most of this process's memory.
-
-    results = run(
-        models,
-        supplied.panel,
-        rank_by=rank_by,
-        draws=draws,
-        seed=seed,
-        bootstrap=bootstrap,
-        block_length=block_length,
-        jobs=jobs,
-        timeout=timeout,
-        cache=cache,
-    )._content()
-    inputs = {
-        "returns": returns,
-        "sdfs": sdfs,
-        "factors": factors,
-        "units": units,
-        "excess": excess,
-        "aggregate": aggregate,
-        "complete": complete,
-        "dates": dates,
-        "use": use,
-        "missing": missing,
-    }
-    window = {"start": start, "end": end, "rank_by": rank_by, "draws": draws, "seed": seed}
-    command = command_line(
-        score, inputs | window | {"bootstrap": bootstrap, "block_length": block_length}
-    )
-    results.boards[0].command = command
-    return Leaderboard(replace(results, provenance=replace(results.provenance, command=command)))

@@ -5,19 +5,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar, cast
 
-from sdfbench.data.aggregation import Aggregate
-from sdfbench.data.asset_sets import Assets
+from sdfbench.api.own_models import OwnModels, own_models
 from sdfbench.data.extension import extended
-from sdfbench.data.inputs import Inputs
+from sdfbench.data.inputs import Input, Reader
 from sdfbench.data.manifest import extended_dataset
 from sdfbench.data.panel import Panel
-from sdfbench.engine.catalogue import Catalogue, DatasetSpec
+from sdfbench.data.supplied import (
+    join_supplied,
+    read_supplied,
+    with_earlier_rows,
+    with_standard_columns,
+)
+from sdfbench.engine.catalogue import Catalogue, DatasetSpec, Entrant
 from sdfbench.engine.selection import Selection
+from sdfbench.options import Data, ModelFiles, OwnReturns, Reading
 from sdfbench.results.boards import Board
 
 T = TypeVar("T")
-
-DEFAULT_DATASET = "us-quarterly"
 
 
 def as_list(value: T | Sequence[T]) -> list[T]:
@@ -27,19 +31,46 @@ def as_list(value: T | Sequence[T]) -> list[T]:
 
 def select(
     catalogue: Catalogue,
-    dataset: DatasetSpec,
-    assets: Assets = None,
-    start: str | None = None,
-    end: str | None = None,
-    conditional: bool = False,
-    scaling: str | None = None,
-    add: Inputs = (),
-    aggregate: Aggregate | None = None,
-) -> Selection:
-    panel = extended(catalogue.dataset(dataset), add, aggregate)
-    if scaling is not None:
-        panel = replace(panel, scaling=scaling)
-    return Selection(panel, assets, start, end, conditional)
+    data: Data,
+    files: ModelFiles,
+    reading: Reading,
+    others: Sequence[Entrant] = (),
+) -> tuple[Selection, OwnModels]:
+    """Read all of a call's files onto a dataset. Their models are named apart from `others`."""
+    reader = Reader(reading)
+    panel = _scaled(extended(catalogue.dataset(data.dataset), data.add, reader), data)
+    supplied = join_supplied(panel, files, reader, [entrant.label for entrant in others])
+    reader.check_used()
+    selection = Selection(panel, data.assets, data.start, data.end, data.conditional)
+    return selection, own_models(catalogue, supplied, files)
+
+
+def select_own_returns(
+    catalogue: Catalogue,
+    returns: Input,
+    own: OwnReturns,
+    data: Data,
+    files: ModelFiles,
+    reading: Reading,
+    for_plugins: bool = False,
+) -> tuple[Selection, OwnModels]:
+    """Like `select`, with a user's own test assets in place of a dataset.
+
+    With `for_plugins`, or a base model, the factors can be read under their standard names too.
+    """
+    reader = Reader(reading)
+    supplied = read_supplied(returns, own, files, reader, data.start, data.end)
+    panel = supplied.panel
+    if for_plugins or files.base is not None:
+        panel = with_earlier_rows(with_standard_columns(supplied).panel)
+    panel = _scaled(extended(panel, data.add, reader), data)
+    reader.check_used()
+    selection = Selection(panel, data.assets, conditional=data.conditional)
+    return selection, own_models(catalogue, replace(supplied, panel=panel), files)
+
+
+def _scaled(panel: Panel, data: Data) -> Panel:
+    return panel if data.scaling is None else replace(panel, scaling=data.scaling)
 
 
 def file_notes(catalogue: Catalogue, dataset: DatasetSpec, panel: Panel) -> list[str]:

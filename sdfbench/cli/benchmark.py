@@ -1,7 +1,6 @@
 """sdfbench benchmark"""
 
 from functools import partial
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -9,18 +8,13 @@ from typer import Option
 from sdfbench.cli import options as o
 from sdfbench.cli.boards import show_boards
 from sdfbench.errors import InputError
+from sdfbench.options import Data, Draws, Execution, ModelFiles, Reading
 
 Newcomers = Annotated[
     list[str] | None,
     Option(
         metavar="M", help="Enter a .py file, or a model with options, beside the built-in ones."
     ),
-]
-Factors = Annotated[
-    list[Path] | None, Option(metavar="FILE", help="Enter this file's factors as one linear model.")
-]
-Sdfs = Annotated[
-    list[Path] | None, Option(metavar="FILE", help="Enter each column of this file as an SDF.")
 ]
 Tracks = Annotated[
     list[str] | None,
@@ -39,25 +33,18 @@ NoBoards = Annotated[
 ]
 
 
+@o.with_flags(without=["dataset", "assets", "conditional", "scaling", "full_refit"])
 def benchmark(
     model: Newcomers = None,
-    factors: Factors = None,
-    sdf: Sdfs = None,
+    *,
+    files: ModelFiles,
     track: Tracks = None,
-    start: o.Start = None,
-    end: o.End = None,
+    data: Data,
     split: Split = None,
     no_boards: NoBoards = False,
-    add: o.Add = None,
-    aggregate: o.Aggregate = None,
-    draws: o.Draws = 1000,
-    seed: o.Seed = 0,
-    bootstrap: o.Bootstrap = "circular",
-    block_length: o.BlockLength = None,
-    jobs: o.Jobs = None,
-    scheduler: o.Scheduler = None,
-    timeout: o.Timeout = 600,
-    no_cache: o.NoCache = False,
+    reading: Reading,
+    resampling: Draws,
+    execution: Execution,
     columns: o.Columns = None,
     verbose: o.Verbose = False,
     format: o.Format = "table",
@@ -72,22 +59,13 @@ def benchmark(
     compute = partial(
         benchmark,
         model or (),
-        factors=factors or (),
-        sdfs=sdf or (),
+        files=files,
         tracks=track or (),
-        start=start,
-        end=end,
+        data=data,
         split=split,
         boards=shows_boards and not no_boards,
-        add=add or (),
-        aggregate=aggregate,
-        draws=draws,
-        seed=seed,
-        bootstrap=bootstrap,
-        block_length=block_length,
-        jobs=jobs,
-        scheduler=scheduler,
-        timeout=timeout,
-        cache=not no_cache,
+        reading=reading,
+        resampling=resampling,
+        execution=execution,
     )
     show_boards(compute, columns, verbose, format, out)

@@ -1,14 +1,13 @@
 """sdfbench factors"""
 
 from functools import partial
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from sdfbench.cli import options as o
-from sdfbench.cli import score as s
 from sdfbench.cli.output import compute_and_show
+from sdfbench.options import FILE, Data, Execution, ModelFiles, OwnReturns, Reading
 
 Models = Annotated[
     list[str] | None,
@@ -18,7 +17,7 @@ Models = Annotated[
     ),
 ]
 Returns = Annotated[
-    Path | None, Option(metavar="FILE", help="Your own test assets, in place of a dataset.")
+    str | None, Option(metavar=FILE, help="Your own test assets, in place of a dataset.")
 ]
 Traded = Annotated[
     list[str] | None, Option(metavar="M", help="All this model's factors are excess returns.")
@@ -30,30 +29,20 @@ Lags = Annotated[int, Option(metavar="L", help="Newey-West lags in robust errors
 ZeroBeta = Annotated[bool, Option(help="Give the second pass an intercept.")]
 
 
+@o.with_flags(without=["sdfs", "scheduler", "cache"])
 def factors(
     model: Models = None,
-    dataset: o.Dataset = "us-quarterly",
-    assets: o.Assets = None,
-    start: o.Start = None,
-    end: o.End = None,
-    conditional: o.Conditional = False,
-    scaling: o.Scaling = None,
-    add: o.Add = None,
-    aggregate: o.Aggregate = None,
+    *,
+    data: Data,
     returns: Returns = None,
-    factors: s.Factors = None,
-    units: s.Units = None,
-    excess: s.Excess = False,
-    complete: s.Complete = False,
-    dates: s.Dates = None,
-    use: s.Use = None,
-    missing: s.Missing = None,
+    files: ModelFiles,
+    own_returns: OwnReturns,
+    reading: Reading,
     traded: Traded = None,
     not_traded: NotTraded = None,
     lags: Lags = 0,
     zero_beta: ZeroBeta = True,
-    jobs: o.Jobs = None,
-    timeout: o.Timeout = 600,
+    execution: Execution,
     format: o.Format = "table",
     out: o.Out = None,
 ) -> None:
@@ -63,27 +52,15 @@ def factors(
     compute = partial(
         api.factors,
         model or (),
-        dataset,
-        assets=assets,
-        start=start,
-        end=end,
-        conditional=conditional,
-        scaling=scaling,
-        add=add or (),
-        aggregate=aggregate,
+        data=data,
         returns=returns,
-        factors=factors or (),
-        units=units,
-        excess=excess,
-        complete=complete,
-        dates=dates,
-        use=use,
-        missing=missing,
+        files=files,
+        own_returns=own_returns,
+        reading=reading,
         traded=traded or (),
         not_traded=not_traded or (),
         lags=lags,
         zero_beta=zero_beta,
-        jobs=jobs,
-        timeout=timeout,
+        execution=execution,
     )
     compute_and_show(api.FactorReport, compute, format, out)

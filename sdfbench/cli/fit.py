@@ -7,24 +7,23 @@ from typer import Argument
 
 from sdfbench.cli import options as o
 from sdfbench.cli.output import compute_and_show
+from sdfbench.options import Data, Draws, Execution, ModelFiles, Reading
+
+Model = Annotated[
+    str | None,
+    Argument(help="A name, name:option=value,... or a .py file. With --factors, leave it out."),
+]
 
 
+@o.with_flags(without=["sdfs", "full_refit", "scheduler", "cache"], defaults={"draws": 100})
 def fit(
-    model: Annotated[str, Argument(help="A name, name:option=value,... or a .py file.")],
-    dataset: o.Dataset = "us-quarterly",
-    assets: o.Assets = None,
-    start: o.Start = None,
-    end: o.End = None,
-    conditional: o.Conditional = False,
-    scaling: o.Scaling = None,
-    add: o.Add = None,
-    aggregate: o.Aggregate = None,
-    draws: o.Draws = 100,
-    seed: o.Seed = 0,
-    bootstrap: o.Bootstrap = "circular",
-    block_length: o.BlockLength = None,
-    jobs: o.Jobs = None,
-    timeout: o.Timeout = 600,
+    model: Model = None,
+    *,
+    data: Data,
+    files: ModelFiles,
+    reading: Reading,
+    resampling: Draws,
+    execution: Execution,
     format: o.Format = "table",
     out: o.Out = None,
 ) -> None:
@@ -34,19 +33,10 @@ def fit(
     compute = partial(
         fit,
         model,
-        dataset,
-        assets=assets,
-        start=start,
-        end=end,
-        conditional=conditional,
-        scaling=scaling,
-        add=add or (),
-        aggregate=aggregate,
-        draws=draws,
-        seed=seed,
-        bootstrap=bootstrap,
-        block_length=block_length,
-        jobs=jobs,
-        timeout=timeout,
+        data=data,
+        files=files,
+        reading=reading,
+        resampling=resampling,
+        execution=execution,
     )
     compute_and_show(FitReport, compute, format, out)

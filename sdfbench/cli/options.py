@@ -1,12 +1,48 @@
 """The options that several commands share."""
 
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import Field
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, TypeAlias
 
 from typer import Option
 
 from sdfbench.errors import unknown
 from sdfbench.formats import FORMATS
+from sdfbench.options import Data, Draws, Execution, Flag, spelt_out
+
+
+def with_flags(
+    without: Collection[str] = (), defaults: Mapping[str, object] | None = None
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Offer a command's groups of options as flags, as `with_options` does for a function."""
+    return lambda command: spelt_out(command, _flag, (), without, defaults or {})
+
+
+def _flag(option: Field[Any], default: Any) -> inspect.Parameter:
+    flag: Flag = option.metadata[Flag]
+    name = flag.name or option.name.replace("_", "-")
+    if default is True:
+        text = f"Do not {flag.help.lower()}"
+        details, default = Option(f"--no-{name}", help=text, callback=_negated), False
+    else:
+        details = Option(f"--{name}", metavar=flag.metavar, help=flag.help, case_sensitive=False)
+    return inspect.Parameter(
+        option.name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None if default == () else default,
+        annotation=Annotated[flag.kind | None, details],
+    )
+
+
+def _negated(value: bool) -> bool:
+    return not value
+
+
+def _alone(group: Any, name: str) -> Any:
+    """Return one option of a group, for a command that takes none of the others."""
+    return _flag(group.__dataclass_fields__[name], None).annotation
 
 
 def _known_format(name: str) -> str:
@@ -23,47 +59,15 @@ Models = Annotated[
         "also spelt 'all', is every registered model.",
     ),
 ]
-Dataset = Annotated[str, Option(metavar="D", help="A dataset's name, or a manifest's path.")]
-Assets = Annotated[
-    str | None,
-    Option(metavar="SET", help="An asset set, sets joined by +, or columns joined by commas."),
-]
-Start = Annotated[str | None, Option(metavar="P", help="First period, as 1963, 1952Q4 or 1947-01.")]
-End = Annotated[str | None, Option(metavar="P", help="Last period.")]
-Conditional = Annotated[
-    bool, Option("--conditional", help="Also price returns scaled by the lagged scaling variable.")
-]
-Scaling = Annotated[
-    str | None, Option("--scaling", metavar="COLUMN", help="Use this as the scaling variable.")
-]
+Dataset: TypeAlias = _alone(Data, "dataset")  # type: ignore[valid-type]
+Seed: TypeAlias = _alone(Draws, "seed")  # type: ignore[valid-type]
+Timeout: TypeAlias = _alone(Execution, "timeout")  # type: ignore[valid-type]
 RankBy = Annotated[
     str, Option(metavar="MEASURE", help="hj, penalised, hj-plus, aic or out-of-sample.")
 ]
-Draws = Annotated[int, Option(metavar="B", help="Bootstrap draws; 0 skips what needs them.")]
-Seed = Annotated[int, Option(metavar="S", help="The seed of all random numbers.")]
-Bootstrap = Annotated[Literal["circular", "stationary"], Option(help="The kind of blocks.")]
-BlockLength = Annotated[
-    int | None, Option(metavar="L", help="Periods in a block; the default is ceil(T^0.2).")
-]
-Jobs = Annotated[int | None, Option(metavar="N", help="Workers; the default is up to one a core.")]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Do the work on this Dask scheduler's cluster.")
-]
-Timeout = Annotated[
-    float, Option(metavar="SECONDS", help="Stop a model that makes no progress for this long.")
-]
-NoCache = Annotated[bool, Option("--no-cache", help="Neither reuse nor store finished work.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the JSON and the pages here.")]
 Format = Annotated[
     str, Option("--format", metavar="FORMAT", callback=_known_format, help=", ".join(FORMATS) + ".")
-]
-Add = Annotated[
-    list[Path] | None,
-    Option(metavar="FILE", help="Join this file's columns to the dataset. Repeatable."),
-]
-Aggregate = Annotated[
-    Literal["compound", "sum", "mean", "last"] | None,
-    Option(help="How a file of a finer frequency becomes the dataset's."),
 ]
 Columns = Annotated[
     str | None,

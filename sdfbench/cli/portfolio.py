@@ -8,6 +8,7 @@ from typer import Option
 
 from sdfbench.cli import options as o
 from sdfbench.cli.output import compute_and_show
+from sdfbench.options import Data, Draws, Reading
 
 Predictors = Annotated[
     list[str] | None,
@@ -42,8 +43,13 @@ At = Annotated[
 ]
 
 
+@o.with_flags(
+    without=["assets", "conditional", "scaling", "bootstrap", "block_length", "full_refit"],
+    defaults={"dataset": "us-monthly", "draws": 500},
+)
 def portfolio(
-    dataset: o.Dataset = "us-monthly",
+    *,
+    data: Data,
     gamma: Annotated[float, Option(metavar="G", help="Relative risk aversion.")] = 5.0,
     predictor: Predictors = None,
     asset: Assets = None,
@@ -56,12 +62,8 @@ def portfolio(
     max_exposure: Exposure = math.inf,
     cost_bps: Cost = 0.0,
     at: At = None,
-    add: o.Add = None,
-    aggregate: o.Aggregate = None,
-    start: o.Start = None,
-    end: o.End = None,
-    draws: o.Draws = 500,
-    seed: o.Seed = 0,
+    reading: Reading,
+    resampling: Draws,
     format: o.Format = "table",
     out: o.Out = None,
 ) -> None:
@@ -70,7 +72,7 @@ def portfolio(
 
     compute = partial(
         portfolio,
-        dataset,
+        data=data,
         gamma=gamma,
         predictors=predictor or (),
         assets=asset or (),
@@ -83,11 +85,7 @@ def portfolio(
         max_exposure=max_exposure,
         cost_bps=cost_bps,
         at=at,
-        add=add,
-        aggregate=aggregate,
-        start=start,
-        end=end,
-        draws=draws,
-        seed=seed,
+        reading=reading,
+        resampling=resampling,
     )
     compute_and_show(PortfolioReport, compute, format, out)

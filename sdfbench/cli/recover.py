@@ -7,6 +7,7 @@ from typer import Option
 
 from sdfbench.cli import options as o
 from sdfbench.cli.output import compute_and_show
+from sdfbench.options import Execution
 
 Economy = Annotated[
     str | None, Option(metavar="E", help="Use this economy, in place of each model's own.")
@@ -24,6 +25,7 @@ Dataset = Annotated[
 ]
 
 
+@o.with_flags()
 def recover(
     model: o.Models = None,
     economy: Economy = None,
@@ -35,10 +37,8 @@ def recover(
     quick: Annotated[bool, Option("--quick", help="Use few and short samples.")] = False,
     dataset: Dataset = "us-quarterly",
     seed: o.Seed = 0,
-    jobs: o.Jobs = None,
-    scheduler: o.Scheduler = None,
-    timeout: o.Timeout = 600,
-    no_cache: o.NoCache = False,
+    *,
+    execution: Execution,
     format: o.Format = "table",
     out: o.Out = None,
 ) -> None:
@@ -55,9 +55,6 @@ def recover(
         quick=quick,
         dataset=dataset,
         seed=seed,
-        jobs=jobs,
-        scheduler=scheduler,
-        timeout=timeout,
-        cache=not no_cache,
+        execution=execution,
     )
     compute_and_show(RecoveryReport, compute, format, out)

@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from sdfbench.cli import options as o
 from sdfbench.cli.output import compute_and_show
+from sdfbench.options import Execution
 
 _PAPERS = (
     "chen-ludvigson, chen-favilukis-ludvigson, brandt, lustig-van-nieuwerburgh-verdelhan, or one "
@@ -14,6 +15,7 @@ _PAPERS = (
 )
 
 
+@o.with_flags(without=["scheduler", "cache"])
 def replicate(
     paper: Annotated[str, Argument(help=_PAPERS)],
     paper_draws: Annotated[
@@ -23,8 +25,8 @@ def replicate(
         int | None, Option(metavar="B", help="Use this many draws in every exercise.")
     ] = None,
     seed: o.Seed = 0,
-    jobs: o.Jobs = None,
-    timeout: o.Timeout = 600,
+    *,
+    execution: Execution,
     format: o.Format = "table",
     out: o.Out = None,
 ) -> None:
@@ -37,7 +39,6 @@ def replicate(
         paper_draws=paper_draws,
         draws=draws,
         seed=seed,
-        jobs=jobs,
-        timeout=timeout,
+        execution=execution,
     )
     compute_and_show(ReplicationReport, compute, format, out)

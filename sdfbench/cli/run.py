@@ -8,34 +8,22 @@ from typer import Option
 
 from sdfbench.cli import options as o
 from sdfbench.cli.boards import show_boards
+from sdfbench.options import Data, Draws, Execution, ModelFiles, Reading
 
 Suite = Annotated[Path | None, Option(metavar="FILE", help="A TOML file that lists boards.")]
-FullRefit = Annotated[
-    bool, Option("--full-refit", help="Re-estimate first stages too in every draw (slow).")
-]
 
 
+@o.with_flags()
 def run(
     model: o.Models = None,
-    dataset: o.Dataset = "us-quarterly",
-    assets: o.Assets = None,
-    start: o.Start = None,
-    end: o.End = None,
-    conditional: o.Conditional = False,
-    scaling: o.Scaling = None,
-    add: o.Add = None,
-    aggregate: o.Aggregate = None,
+    *,
+    data: Data,
+    files: ModelFiles,
+    reading: Reading,
     suite: Suite = None,
     rank_by: o.RankBy = "hj",
-    draws: o.Draws = 1000,
-    seed: o.Seed = 0,
-    bootstrap: o.Bootstrap = "circular",
-    block_length: o.BlockLength = None,
-    full_refit: FullRefit = False,
-    jobs: o.Jobs = None,
-    scheduler: o.Scheduler = None,
-    timeout: o.Timeout = 600,
-    no_cache: o.NoCache = False,
+    resampling: Draws,
+    execution: Execution,
     columns: o.Columns = None,
     verbose: o.Verbose = False,
     format: o.Format = "table",
@@ -47,24 +35,12 @@ def run(
     compute = partial(
         sdfbench.run,
         model or (),
-        dataset,
-        assets=assets,
-        start=start,
-        end=end,
-        conditional=conditional,
-        scaling=scaling,
-        add=add or (),
-        aggregate=aggregate,
+        data=data,
+        files=files,
+        reading=reading,
         suite=suite,
         rank_by=rank_by,
-        draws=draws,
-        seed=seed,
-        bootstrap=bootstrap,
-        block_length=block_length,
-        full_refit=full_refit,
-        jobs=jobs,
-        scheduler=scheduler,
-        timeout=timeout,
-        cache=not no_cache,
+        resampling=resampling,
+        execution=execution,
     )
     show_boards(compute, columns, verbose, format, out)

@@ -1,17 +1,16 @@
 """Bring series of a finer frequency to that of a dataset."""
 
 from collections.abc import Mapping
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 
 from sdfbench.data.tables import DataTable
-from sdfbench.data.units import Units, in_decimals, return_units
-from sdfbench.errors import InputError, listed, unknown
+from sdfbench.data.units import in_decimals, return_units
+from sdfbench.errors import InputError, listed
+from sdfbench.options import Aggregate, Units
 from sdfbench.periods import PERIODS_PER_YEAR, Frequency, frequency_of, label
-
-Aggregate = Literal["compound", "sum", "mean", "last"]
 
 _CODES = {"weekly": "W", "monthly": "M", "quarterly": "Q", "annual": "Y"}
 _DONE = {
@@ -30,15 +29,8 @@ class WrongFrequency(InputError):
     """A table cannot be brought to the frequency that is needed."""
 
 
-def check_aggregate(how: Aggregate | None) -> None:
-    """Refuse a name that is not one of the ways to aggregate."""
-    if how is not None and how not in get_args(Aggregate):
-        raise unknown("way to aggregate", how, get_args(Aggregate))
-
-
 def check_frequency(table: DataTable, frequency: Frequency, how: Aggregate | None) -> None:
     """Refuse a table that `how` does not bring to `frequency`."""
-    check_aggregate(how)
     problem = f"{table.source} is {table.frequency}, but {frequency} data are needed."
     if PERIODS_PER_YEAR[table.frequency] < PERIODS_PER_YEAR[frequency]:
         raise WrongFrequency(

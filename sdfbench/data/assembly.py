@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from sdfbench.data.aggregation import Aggregate
 from sdfbench.data.excess import excess_warnings
 from sdfbench.data.joining import (
     calendar,
@@ -25,6 +24,7 @@ from sdfbench.data.standard import (
 from sdfbench.data.tables import DataTable
 from sdfbench.data.units import in_decimals, return_units
 from sdfbench.errors import InputError, listed
+from sdfbench.options import Aggregate
 from sdfbench.periods import Frequency, label
 
 
@@ -35,6 +35,14 @@ class Piece:
     table: DataTable
     stated: StatedUnits
     aggregate: Aggregate | None = None
+
+    @classmethod
+    def of(cls, table: DataTable) -> "Piece":
+        keys = table.keys
+        stated = StatedUnits(
+            assets=keys.units, factors=keys.factor_units, columns=keys.column_units
+        )
+        return cls(table, stated, table.aggregate)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +57,7 @@ class Assembly:
     asset_sets: dict[str, tuple[str, ...]]
     respelled: Mapping[str, str]
     remarks: tuple[str, ...]
+    inputs: Mapping[str, str]
     start: str | None = None
     end: str | None = None
 
@@ -103,7 +112,12 @@ def assemble(
         if base is not None:
             remarks += shortfalls(piece.table.source, frame, base)
     assembly = Assembly(
-        name=name, frame=joined, asset_sets=sets, respelled=respelled, remarks=tuple(remarks)
+        name=name,
+        frame=joined,
+        asset_sets=sets,
+        respelled=respelled,
+        remarks=tuple(remarks),
+        inputs={path: digest for piece in pieces for path, digest in piece.table.inputs.items()},
     )
     if base is not None or len(pieces) == 1:
         return assembly
@@ -171,9 +185,10 @@ def _check_distinct(tables: Sequence[DataTable], base: Panel | None) -> None:
         columns = table.frame.columns
         clashes = [c for c in columns if c.casefold() in held or standard_name(c) in held]
         if base is not None and clashes:
+            renames = {**table.keys.rename, **{table.former.get(c, c): f"my_{c}" for c in clashes}}
             raise InputError(
-                f"{table.source} has {listed(clashes)}, which {base.name} already has. Rename or "
-                "remove what clashes: in the file, or with `rename` or `use` in a manifest."
+                f"{table.source} has {listed(clashes)}, which {base.name} already has. To keep "
+                f"both, {table.keys.advice(rename=renames)}."
             )
         if shared := [column for column in columns if column in seen]:
             raise InputError(

@@ -15,9 +15,9 @@ import pandas as pd
 
 from sdfbench.arrays import Array
 from sdfbench.data.tables import DataTable
+from sdfbench.options import Scale
 from sdfbench.periods import PERIODS_PER_YEAR
 
-Scale = Literal["percent", "decimal", "gross"]
 # A sluggish column is persistent but often changes sign, as appraised returns and real bills do.
 Kind = Literal["risky", "sluggish", "steady"]
 

@@ -9,16 +9,16 @@ from msgspec import UNSET
 
 from sdfbench.data.assembly import Piece, assemble
 from sdfbench.data.balance import with_complete_assets
-from sdfbench.data.extension import extend
-from sdfbench.data.inputs import check_used
-from sdfbench.data.manifest_keys import SCHEMA, DataFile, Manifest, read_keys, to_manifest
+from sdfbench.data.extension import Changes, extend
+from sdfbench.data.inputs import Reader, as_keys
+from sdfbench.data.manifest_keys import SCHEMA, Manifest, read_keys, to_manifest
 from sdfbench.data.names import built_with_later_data
 from sdfbench.data.panel import Panel
 from sdfbench.data.screening import series_of
-from sdfbench.data.standard import StatedUnits, renamed
-from sdfbench.data.tables import DataTable, read_table
+from sdfbench.data.tables.keys import DataFile, beside
 from sdfbench.data.tables.remarks import notes_of, warnings_of
 from sdfbench.errors import InputError, listed
+from sdfbench.options import Reading
 from sdfbench.periods import Frequency
 
 __all__ = ["SCHEMA", "DataFile", "Manifest", "extended_dataset", "read_manifest"]
@@ -36,32 +36,37 @@ def read_manifest(
 
 def extended_dataset(path: str | os.PathLike[str]) -> str | None:
     """Return the named dataset that a valid manifest extends, perhaps through other manifests."""
-    base = to_manifest(read_keys(Path(path))).extends
+    base = to_manifest(read_keys(Path(path))[0], Path(path).parent).extends
     if base is UNSET:
         return None
     manifest = base.lower().endswith(".toml")
-    return extended_dataset(_beside(Path(path).parent, base)) if manifest else base
+    return extended_dataset(beside(Path(path).parent, base)) if manifest else base
 
 
 def _read(path: Path, datasets: Callable[[str], Panel] | None, heirs: tuple[Path, ...]) -> Panel:
-    keys = read_keys(path)
+    keys, digest = read_keys(path)
     try:
-        manifest = to_manifest(keys)
+        manifest = to_manifest(keys, path.parent)
         if manifest.extends is UNSET:
             panel = _load(manifest, path, set(keys))
         else:
             base = _base(manifest.extends, path, datasets, (*heirs, path.resolve()))
             panel = _extend(base, manifest, path, set(keys))
+        panel = replace(
+            panel,
+            inputs={str(path): digest, **panel.inputs},
+            warnings=tuple(map(as_keys, panel.warnings)),
+        )
         return with_complete_assets(panel) if manifest.complete is True else panel
     except InputError as error:
-        raise type(error)(f"In the manifest {path}: {error}") from error
+        raise type(error)(f"In the manifest {path}: {as_keys(str(error))}") from error
 
 
 def _base(
     name: str, path: Path, datasets: Callable[[str], Panel] | None, heirs: tuple[Path, ...]
 ) -> Panel:
     if name.lower().endswith(".toml"):
-        other = _beside(path.parent, name)
+        other = beside(path.parent, name)
         if other.resolve() in heirs:
             raise InputError(f"`extends` leads back to {other}. Name another dataset.")
         return _read(other, datasets, heirs)
@@ -70,28 +75,22 @@ def _base(
     return datasets(name)
 
 
-def _beside(folder: Path, path: str) -> Path:
-    return folder / os.path.expanduser(path)  # noqa: PTH111 (Path's raises on a stray ~)
-
-
 def _pieces(
     manifest: Manifest, folder: Path, frequency: Frequency | None
 ) -> tuple[list[Piece], dict[str, list[str]]]:
     """Read the files, and spell out the asset sets that name one."""
     aggregate = None if manifest.aggregate is UNSET else manifest.aggregate
+    reader = Reader(Reading(aggregate=aggregate), folder)
     pieces = []
     whole_files: dict[str, list[str]] = {}
     for file in manifest.files:
-        table = _read_file(file, folder, frequency)
+        table = reader.read(file, "dataset", frequency)
         frequency = frequency or table.frequency
-        stated = StatedUnits(
-            assets=file.units, factors=file.factor_units, columns=file.column_units
-        )
         if any(file.path in members for members in manifest.assets.values()):
             series, remarks = series_of(table)
             table = replace(table, notes=(*table.notes, *remarks))
             whole_files.setdefault(file.path, []).extend(series)
-        pieces.append(Piece(table, stated, file.aggregate or aggregate))
+        pieces.append(Piece.of(table))
     sets = {
         key: [column for member in members for column in whole_files.get(member, [member])]
         for key, members in manifest.assets.items()
@@ -105,9 +104,7 @@ def _extend(base: Panel, manifest: Manifest, path: Path, given: set[str]) -> Pan
     if manifest.frequency not in (UNSET, base.frequency):
         raise InputError(f"{base.name} is {base.frequency}, and stays so. Drop `frequency`.")
     pieces, sets = _pieces(manifest, path.parent, base.frequency)
-    panel = extend(
-        replace(base, notes=(*base.notes, *manifest.notes)),
-        pieces,
+    changes = Changes(
         assets=sets,
         excess=None if manifest.excess is UNSET else manifest.excess,
         start=manifest.start,
@@ -116,6 +113,7 @@ def _extend(base: Panel, manifest: Manifest, path: Path, given: set[str]) -> Pan
         instruments=manifest.instruments if "instruments" in given else None,
         look_ahead=manifest.look_ahead if "look_ahead" in given else None,
     )
+    panel = extend(replace(base, notes=(*base.notes, *manifest.notes)), pieces, changes)
     return replace(
         panel,
         name=manifest.name or path.stem,
@@ -156,20 +154,5 @@ def _load(manifest: Manifest, path: Path, given: set[str]) -> Panel:
             for column, text in manifest.columns.items()
         },
         sources=manifest.sources,
+        inputs=assembly.inputs,
     )
-
-
-def _read_file(file: DataFile, folder: Path, frequency: Frequency | None) -> DataTable:
-    table = read_table(
-        _beside(folder, file.path),
-        table=file.table,
-        frequency=frequency,
-        date_order=file.dates or file.date_order,
-        decimal=file.decimal,
-        encoding=file.encoding,
-        strict=False,
-        use=file.use,
-        missing=file.missing,
-    )
-    check_used(file.use, [table])
-    return renamed(table, file.rename)

@@ -2,6 +2,7 @@
 
 import codecs
 import datetime
+import hashlib
 import tomllib
 from pathlib import Path
 from typing import Any, get_args
@@ -9,50 +10,17 @@ from typing import Any, get_args
 import msgspec
 from msgspec import UNSET, UnsetType
 
-from sdfbench.data.aggregation import Aggregate
 from sdfbench.data.panel import Source
-from sdfbench.data.tables import DateOrder, DecimalMark
-from sdfbench.data.units import Units
+from sdfbench.data.tables.keys import DataFile, split_keys, to_file
 from sdfbench.errors import InputError, unknown
+from sdfbench.options import Aggregate
 from sdfbench.periods import Frequency
 
 SCHEMA = 1
 
 _MAX_BYTES = 5_000_000
 _EXAMPLE = 'A manifest needs at least: files = ["returns.csv"] and assets = ["A", "B"].'
-_CHOICES: dict[str, Any] = {
-    "frequency": Frequency,
-    "aggregate": Aggregate,
-    "units": Units,
-    "factor_units": Units,
-    "dates": DateOrder,
-    "date_order": DateOrder,
-    "decimal": DecimalMark,
-}
-
-
-class DataFile(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
-    """One table of a dataset.
-
-    `units` speaks of the test assets in it, `factor_units` of the standard factors and
-    `column_units` of single columns. `use` and `rename` take the file's own names, and every
-    other key takes the new ones. `dates` is another name for `date_order`, and `read_table`
-    says what that and the remaining keys mean.
-    """
-
-    path: str
-    units: Units | None = None
-    factor_units: Units | None = None
-    column_units: dict[str, Units] = {}
-    use: tuple[str, ...] = ()
-    rename: dict[str, str] = {}
-    table: str | int | None = None
-    date_order: DateOrder | None = None
-    decimal: DecimalMark | None = None
-    encoding: str | None = None
-    aggregate: Aggregate | None = None
-    dates: DateOrder | None = None
-    missing: float | str | tuple[float, ...] | None = None
+_CHOICES: dict[str, Any] = {"frequency": Frequency, "aggregate": Aggregate}
 
 
 class Manifest(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
@@ -84,7 +52,8 @@ class Manifest(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
     sources: tuple[Source, ...] = ()
 
 
-def read_keys(path: Path) -> dict[str, Any]:
+def read_keys(path: Path) -> tuple[dict[str, Any], str]:
+    """Return a manifest's keys, and its SHA-256."""
     try:
         with path.open("rb") as file:
             data = file.read(_MAX_BYTES + 1)
@@ -96,7 +65,7 @@ def read_keys(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is too large to be a manifest. {_EXAMPLE}")
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
+        keys = tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
     except UnicodeError as error:
         raise InputError(f"The manifest {path} is not UTF-8 text. Save it as UTF-8.") from error
     except tomllib.TOMLDecodeError as error:
@@ -106,21 +75,24 @@ def read_keys(path: Path) -> dict[str, Any]:
             else f"If it is a data file, name it in a manifest. {_EXAMPLE}"
         )
         raise InputError(f"The manifest {path} is not valid TOML: {error}. {fix}") from error
+    return keys, hashlib.sha256(data).hexdigest()
 
 
-def to_manifest(keys: dict[str, Any]) -> Manifest:
+def to_manifest(keys: dict[str, Any], folder: Path) -> Manifest:
     schema = keys.get("schema", SCHEMA)
     if isinstance(schema, int) and schema > SCHEMA:
         raise InputError(
             f"Its schema is {schema}, and this version of sdfbench reads up to {SCHEMA}. "
             "Upgrade sdfbench."
         )
-    keys = _long_form(keys)
+    keys = _long_form(keys, folder)
     _check_keys(keys, Manifest, "key")
     for group, struct in (("files", DataFile), ("sources", Source)):
         for entry in _as_list(keys.get(group, [])):
             if isinstance(entry, dict):
                 _check_keys(entry, struct, f"key in `{group}`:")
+                if struct is DataFile:
+                    entry |= to_file(entry).stated()
     for needed in ("files", "assets"):
         if not keys.get(needed) and "extends" not in keys:
             raise InputError(f"`{needed}` is missing or empty. {_EXAMPLE}")
@@ -134,13 +106,13 @@ def _as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _long_form(keys: dict[str, Any]) -> dict[str, Any]:
+def _long_form(keys: dict[str, Any], folder: Path) -> dict[str, Any]:
     """Spell out the short forms: a lone value for a list, a path for a file, one asset set."""
     keys = dict(keys)
     for key in {"files", "instruments", "look_ahead", "notes"} & keys.keys():
         keys[key] = _as_list(keys[key])
     if "files" in keys:
-        keys["files"] = [{"path": f} if isinstance(f, str) else f for f in keys["files"]]
+        keys["files"] = [split_keys(f, folder) if isinstance(f, str) else f for f in keys["files"]]
     if assets := keys.get("assets"):
         sets = assets if isinstance(assets, dict) else {"assets": assets}
         keys["assets"] = {name: _as_list(members) for name, members in sets.items()}

@@ -42,6 +42,11 @@ def is_market(name: str) -> bool:
     return bool(_MARKET.fullmatch(folded(name))) and name.casefold() != "r_me"
 
 
+def names_a_factor(name: str) -> bool:
+    """Tell whether a name is that of the market, the bill or a standard factor."""
+    return is_market(name) or is_risk_free(name) or standard_name(name) in FACTORS
+
+
 def built_with_later_data(columns: Iterable[str]) -> tuple[list[str], list[str]]:
     """Return the columns that are cay, whose published series use later data, with a note."""
     marked = [name for name in columns if re.match(r"cay($|[\W_])", name, re.IGNORECASE)]

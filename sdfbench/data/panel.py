@@ -1,7 +1,7 @@
 """A dataset in memory."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -46,6 +46,7 @@ class Panel:
         warnings: What may be wrong with how the data were read.
         absent_columns: For a column or an asset set that the dataset lacks, a sentence that
             says what would supply it.
+        inputs: The SHA-256 of each of the user's files that it was read from, by path.
     """
 
     name: str
@@ -65,6 +66,7 @@ class Panel:
     warnings: Sequence[str] = field(default=(), repr=False)
     absent_columns: Mapping[str, str] = field(default_factory=dict, repr=False)
     sources: Sequence[Source] = field(default=(), repr=False)
+    inputs: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         self._check_periods()
@@ -95,6 +97,10 @@ class Panel:
     def to_frame(self) -> pd.DataFrame:
         """Return a copy of all the series."""
         return self.frame.copy()
+
+    def without_inputs(self) -> "Panel":
+        """Return the panel as a registered dataset, whose files are not the user's."""
+        return replace(self, inputs={})
 
     def with_later_rows(self) -> pd.DataFrame:
         """Return the frame, continued by `later` if that follows on from it."""

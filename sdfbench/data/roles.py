@@ -5,15 +5,16 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from sdfbench.data.aggregation import Aggregate, WrongFrequency, aggregated
+from sdfbench.data.aggregation import WrongFrequency, aggregated
 from sdfbench.data.kinds import known, persistence, profile
 from sdfbench.data.names import FACTORS, is_market, is_risk_free, standard_name
 from sdfbench.data.screening import check_codes, check_slips, check_stillness, series_of
 from sdfbench.data.standard import asset_units
 from sdfbench.data.tables import DataTable
 from sdfbench.data.tables.remarks import Doubt
-from sdfbench.data.units import EXAMPLES, Units, in_decimals, in_gross, return_units
+from sdfbench.data.units import EXAMPLES, in_decimals, in_gross, return_units
 from sdfbench.errors import InputError, listed
+from sdfbench.options import Aggregate, Units
 from sdfbench.periods import PERIODS_PER_YEAR, Frequency
 
 # An SDF's mean is the price of a sure payoff of one.

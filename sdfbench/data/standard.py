@@ -6,15 +6,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from sdfbench.data.aggregation import Aggregate, aggregated, check_frequency
+from sdfbench.data.aggregation import aggregated, check_frequency
+from sdfbench.data.inputs import renamed
 from sdfbench.data.kinds import known, profile
-from sdfbench.data.names import FACTORS, GROSS, find_column, standard_name
+from sdfbench.data.names import FACTORS, GROSS, standard_name
 from sdfbench.data.screening import check_codes, check_slips
 from sdfbench.data.tables import DataTable
 from sdfbench.data.tables.remarks import Doubt
 from sdfbench.data.units import (
     EXAMPLES,
-    Units,
     check_losses,
     check_units,
     in_decimals,
@@ -24,26 +24,10 @@ from sdfbench.data.units import (
     settle_units,
 )
 from sdfbench.errors import InputError, listed
+from sdfbench.options import Aggregate, Units
 from sdfbench.periods import PERIODS_PER_YEAR, Frequency
 
 _COLUMN_UNITS = "`column_units`"
-
-
-def renamed(table: DataTable, names: Mapping[str, str]) -> DataTable:
-    """Return `table` with some columns renamed."""
-    names = {find_column(old, table.frame.columns, table.source): new for old, new in names.items()}
-    frame = table.frame.rename(columns=names)
-    if frame.columns.has_duplicates:
-        raise InputError(
-            f"After `rename`, {table.source} has more than one column named "
-            f"{listed(frame.columns[frame.columns.duplicated()])}. Give each its own name."
-        )
-    return replace(
-        table,
-        frame=frame,
-        percent=frozenset(names.get(c, c) for c in table.percent),
-        former={**table.former, **{new: table.former.get(old, old) for old, new in names.items()}},
-    )
 
 
 def with_standard_names(table: DataTable, taken: set[str]) -> tuple[DataTable, dict[str, str]]:

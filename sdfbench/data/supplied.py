@@ -5,22 +5,22 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from sdfbench.data.aggregation import Aggregate, check_aggregate
 from sdfbench.data.balance import balanced
 from sdfbench.data.excess import excess_warnings
-from sdfbench.data.inputs import Input, Inputs, Reader, check_used
+from sdfbench.data.inputs import Input, Reader
 from sdfbench.data.joining import days_left_out
-from sdfbench.data.names import is_market
+from sdfbench.data.names import FACTORS, is_market, standard_name
 from sdfbench.data.panel import Panel
 from sdfbench.data.roles import Part, as_factors, as_returns, as_sdfs, at_frequency
-from sdfbench.data.tables import DataTable, DateOrder, Missing
 from sdfbench.data.tables.remarks import notes_of, warnings_of
-from sdfbench.data.units import Units, check_losses, check_units
+from sdfbench.data.units import check_losses, check_units
 from sdfbench.errors import InputError
+from sdfbench.options import ModelFiles, OwnReturns, Units
 from sdfbench.periods import Frequency, label
 
 # Every board has a model of this name.
 _RESERVED = "constant"
+_EARLIER_ROWS = 24
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,34 +47,22 @@ class Supplied:
 
 def read_supplied(
     returns: Input,
-    sdfs: Inputs = (),
-    factors: Inputs = (),
-    *,
-    units: Units | None = None,
-    excess: bool = False,
+    own: OwnReturns,
+    files: ModelFiles,
+    reader: Reader,
     start: str | None = None,
     end: str | None = None,
-    aggregate: Aggregate | None = None,
-    complete: bool = False,
-    dates: DateOrder | None = None,
-    use: str | Sequence[str] | None = (),
-    missing: Missing = None,
 ) -> Supplied:
     """Join test assets' returns, SDF series and factors on their periods.
 
     Each column of an SDF input is a model named by its header. Each factor input is one linear
-    model, named by the file's stem. `sdfbench.score` explains the options.
+    model, named by the file's stem.
     """
-    check_units(units)
-    check_aggregate(aggregate)
-    words = [use] if isinstance(use, str) else use or ()
-    reader = Reader(dates, [name for word in words for name in word.split(",") if name], missing)
-    stem, table = reader.read(returns, "returns", None)
-    sdf_tables = reader.read_all(sdfs, "sdf", table.frequency)
-    factor_tables = reader.read_all(factors, "factors", table.frequency)
-    check_used(reader.use, [table, *(other for _, other in (*sdf_tables, *factor_tables))])
-    assets = as_returns(stem, table, units, excess=excess)
-    sdf_parts, factor_parts = _models(sdf_tables, factor_tables, table.frequency, aggregate)
+    check_units(own.units)
+    table = reader.read(returns, "returns", None)
+    units, excess, complete = table.keys.units or own.units, own.excess, own.complete
+    sdf_parts, factor_parts = _models(files, reader, table.frequency)
+    assets = as_returns(table.name, table, units, excess=excess)
     others = [*sdf_parts, *factor_parts]
     for part in others:
         if part.unusable:
@@ -111,30 +99,45 @@ def read_supplied(
         start=label(periods[0]),
         end=label(periods[-1]),
         excess=excess,
+        inputs=table.inputs,
     )
     supplied = _joined(panel, sdf_parts, factor_parts, notes, {_RESERVED}, apart=False)
     return replace(supplied, bill=bill)
 
 
 def join_supplied(
-    panel: Panel,
-    sdfs: Inputs = (),
-    factors: Inputs = (),
-    *,
-    aggregate: Aggregate | None = None,
-    taken: Collection[str] = (),
+    panel: Panel, files: ModelFiles, reader: Reader, taken: Collection[str] = ()
 ) -> Supplied:
     """Join SDF series and factors to a dataset, as models whose names are not `taken`.
 
     The new columns are named so that no other model reads them, and are NaN where a file lacks
     a period.
     """
-    check_aggregate(aggregate)
-    sdf_tables = Reader().read_all(sdfs, "sdf", panel.frequency)
-    factor_tables = Reader().read_all(factors, "factors", panel.frequency)
-    sdf_parts, factor_parts = _models(sdf_tables, factor_tables, panel.frequency, aggregate)
+    sdf_parts, factor_parts = _models(files, reader, panel.frequency)
     notes = [remark for part in (*sdf_parts, *factor_parts) for remark in part.remarks]
     return _joined(panel, sdf_parts, factor_parts, notes, {_RESERVED, *taken}, apart=True)
+
+
+def with_standard_columns(supplied: Supplied) -> Supplied:
+    """Offer a factor such as Mkt-RF under its standard name too, so that `ff3` can read it."""
+    frame = supplied.panel.to_frame()
+    for columns in supplied.factors.values():
+        for name, column in columns.items():
+            if (standard := standard_name(name)) in FACTORS and standard not in frame:
+                frame[standard] = frame[column] / (
+                    100 if supplied.units.get(column) == "percent" else 1
+                )
+    if supplied.bill is not None and "tbill" not in frame:
+        frame["tbill"] = 1 + supplied.bill
+    return replace(supplied, panel=replace(supplied.panel, frame=frame))
+
+
+def with_earlier_rows(panel: Panel) -> Panel:
+    """Put blank rows before a user's returns, so that added columns can be read with a lag."""
+    if panel.frequency in ("daily", "weekly"):
+        return panel
+    periods = pd.period_range(panel.periods[0] - _EARLIER_ROWS, panel.periods[-1])
+    return replace(panel, frame=panel.frame.reindex(periods))
 
 
 def _joined(
@@ -175,8 +178,12 @@ def _joined(
     for part in factor_parts:
         factor_models[model_name(part.stem, "factors", part)] = columns = add(part)
         units |= {columns[name]: kind for name, kind in part.units.items()}
+    read = [part.table.inputs for part in (*sdf_parts, *factor_parts)]
     panel = replace(
         panel,
+        inputs={
+            path: digest for inputs in (panel.inputs, *read) for path, digest in inputs.items()
+        },
         frame=pd.concat(frames, axis=1),
         notes=(*panel.notes, *notes_of(notes)),
         warnings=(*panel.warnings, *warnings_of(notes)),
@@ -195,15 +202,14 @@ def _unused(name: str, qualifier: str, taken: Collection[str]) -> str:
 
 
 def _models(
-    sdfs: Sequence[tuple[str, DataTable]],
-    factors: Sequence[tuple[str, DataTable]],
-    frequency: Frequency,
-    how: Aggregate | None,
+    files: ModelFiles, reader: Reader, frequency: Frequency
 ) -> tuple[list[Part], list[Part]]:
+    sdfs = reader.read_all(files.sdfs, "sdf", frequency)
+    factors = reader.read_all(files.factors, "factors", frequency)
     # The SDF over a quarter is the product of its months', whatever serves the factors.
     return (
-        [at_frequency(as_sdfs(*named), frequency, how and "compound") for named in sdfs],
-        [at_frequency(as_factors(*named), frequency, how) for named in factors],
+        [at_frequency(as_sdfs(t.name, t), frequency, t.aggregate and "compound") for t in sdfs],
+        [at_frequency(as_factors(t.name, t), frequency, t.aggregate) for t in factors],
     )
 
 

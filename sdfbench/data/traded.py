@@ -6,7 +6,7 @@ import numpy as np
 
 from sdfbench.arrays import Array
 from sdfbench.data.names import FACTORS, standard_name
-from sdfbench.data.units import Units
+from sdfbench.options import Units
 
 _NOT_A_RETURN = re.compile(
     r"non.?traded|innov|shock|surprise|noise|consum|gdp|inflation|unemploy|risk.?factor"

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Literal, cast, get_args
+from typing import cast, get_args
 
 import numpy as np
 import pandas as pd
 
 from sdfbench.data.kinds import (
     Profile,
-    Scale,
     bills_paid,
     called,
     is_bill,
@@ -21,9 +20,8 @@ from sdfbench.data.screening import check_stillness
 from sdfbench.data.tables import DataTable
 from sdfbench.data.tables.remarks import Doubt
 from sdfbench.errors import InputError, listed, unknown
+from sdfbench.options import Scale, Units
 from sdfbench.periods import PERIODS_PER_YEAR, frequency_of, label
-
-Units = Literal[Scale, "log", "log-percent", "yearly-percent", "yearly-decimal"]
 
 EXAMPLES: dict[Units, str] = {
     "percent": "percent (1.5 is 1.5%)",

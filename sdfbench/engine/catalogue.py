@@ -148,7 +148,7 @@ class Catalogue:
                 raise InputError(f"{error} For your own file, use sdfbench score or a manifest.")
             raise error
         try:
-            return self._registry.datasets[name].item.load()
+            return self._registry.datasets[name].item.load().without_inputs()
         except InputError:
             raise
         except Exception as error:

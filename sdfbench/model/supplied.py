@@ -1,4 +1,4 @@
-"""The models behind `sdfbench score`, whose series come from users' files."""
+"""The models whose series come from users' files."""
 
 from collections.abc import Mapping
 
@@ -8,6 +8,7 @@ from sdfbench.arrays import Array
 from sdfbench.data.sample import Sample
 from sdfbench.errors import NotApplicable
 from sdfbench.model.contract import Fit, Model
+from sdfbench.model.first_stage import FirstStage, first_stages, trained
 from sdfbench.model.linear import LinearModel
 
 
@@ -40,3 +41,42 @@ class SuppliedFactors(LinearModel):
 
     def build_factors(self, data: Sample) -> dict[str, Array]:
         return {name: data[column] for name, column in self._columns.items()}
+
+    def beside(self, base: LinearModel) -> "SuppliedFactors":
+        """Return the model that has the factors of `base` too."""
+        kind = _BesideFirstStages if first_stages(base) else _Beside
+        return kind(self.name, self._columns, base)
+
+
+class _Beside(SuppliedFactors):
+    """Linear in a base model's factors and in those that were supplied."""
+
+    def __init__(self, name: str, columns: Mapping[str, str], base: LinearModel) -> None:
+        super().__init__(name, columns)
+        self._base, self.nonnegative = base, base.nonnegative
+        self.lead, self.timing_shift = base.lead, base.timing_shift
+
+    @property
+    def label(self) -> str:
+        return self.name  # It holds the base's label, and so its options.
+
+    def fitted_base(self) -> LinearModel:
+        return self._base
+
+    def build_factors(self, data: Sample) -> dict[str, Array]:
+        names, design = self.fitted_base().design(data)
+        factors = dict(zip(names[1:], design.T[1:], strict=True))
+        for name, column in self._columns.items():
+            factors[f"{name} (yours)" if name in factors else name] = data[column]
+        return factors
+
+
+class _BesideFirstStages(_Beside):
+    """Linear in a base model's factors and in those that were supplied."""
+
+    @FirstStage
+    def base(self, sample: Sample) -> LinearModel:
+        return trained(self._base, sample)
+
+    def fitted_base(self) -> LinearModel:
+        return self.base

@@ -2,19 +2,14 @@
 
 from dataclasses import dataclass
 
+from sdfbench.options import Draws
 from sdfbench.seeds import derive_seed
-from sdfbench.stats.resampling import Bootstrap, Scheme
+from sdfbench.stats.resampling import Bootstrap
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
-    """How to resample. With `full_refit`, every draw re-estimates first stages too."""
-
-    draws: int = 1000
-    seed: int = 0
-    bootstrap: Scheme = "circular"
-    block_length: int | None = None
-    full_refit: bool = False
+class Settings(Draws):
+    """The options for the draws, once they have been checked."""
 
     def __post_init__(self) -> None:
         self.resampling()  # Refuses bad values before any work starts.

@@ -3,15 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdfbench.arrays import Array
 from sdfbench.errors import InputError, unknown
-
-Scheme = Literal["circular", "stationary"]
+from sdfbench.options import Scheme
 
 _BATCH_CELLS = 250_000
 

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from sdfbench import Sample
-from sdfbench.data.supplied import read_supplied
 from sdfbench.model.supplied import SuppliedFactors
 from sdfbench.scoring.point_estimate import estimate
 from sdfbench.stats.specification import distance_interval
+from tests.data.invented import read_supplied
 from tests.markets import factor_market, plain_hj
 
 

@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from sdfbench.data.supplied import read_supplied
+from sdfbench.data import extension, supplied
+from sdfbench.data.inputs import Reader
+from sdfbench.options import Data, ModelFiles, OwnReturns, Reading, with_options
 
 RNG = np.random.default_rng(19)
 DATES = pd.period_range("1995-01", periods=120, freq="M", name="date")
@@ -21,6 +23,23 @@ def save(frame, name="returns.csv", title="", **options):
     with open(name, "w", encoding="utf-8") as file:  # noqa: PTH123
         file.write(title + frame.to_csv(**options))
     return name
+
+
+@with_options(positional=["sdfs"])
+def read_supplied(returns, *, own: OwnReturns, files: ModelFiles, reading: Reading, data: Data):
+    reader = Reader(reading)
+    found = supplied.read_supplied(returns, own, files, reader, data.start, data.end)
+    reader.check_used()
+    return found
+
+
+@with_options(positional=["sdfs", "factors"])
+def join_supplied(panel, *, files: ModelFiles, reading: Reading, taken=()):
+    return supplied.join_supplied(panel, files, Reader(reading), taken)
+
+
+def extended(panel, add, aggregate=None):
+    return extension.extended(panel, add, Reader(Reading(aggregate=aggregate)))
 
 
 def read(frame, **options):

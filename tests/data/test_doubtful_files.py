@@ -11,8 +11,6 @@ from scipy.io import savemat
 import sdfbench
 from sdfbench import InputError
 from sdfbench.api.selection import file_notes
-from sdfbench.data.extension import extended
-from sdfbench.data.supplied import read_supplied
 from sdfbench.engine.catalogue import Catalogue
 from sdfbench.execution.pool import Workers
 from tests.data.invented import (
@@ -23,7 +21,9 @@ from tests.data.invented import (
     NET,
     PERCENT,
     assert_net,
+    extended,
     read,
+    read_supplied,
     save,
     warned,
 )

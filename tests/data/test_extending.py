@@ -9,9 +9,18 @@ import pytest
 
 import sdfbench
 from sdfbench import InputError, Sample
-from sdfbench.data.extension import extended
-from sdfbench.data.supplied import join_supplied, read_supplied
-from tests.data.invented import BILL, DATES, MARKET, NET, said, save, warned
+from tests.data.invented import (
+    BILL,
+    DATES,
+    MARKET,
+    NET,
+    extended,
+    join_supplied,
+    read_supplied,
+    said,
+    save,
+    warned,
+)
 
 QUARTERS = pd.period_range("1995Q1", periods=40, freq="Q", name="date")
 MINE = pd.Series(MARKET.to_numpy()[:40], QUARTERS, name="mine")

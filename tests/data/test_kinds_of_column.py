@@ -8,7 +8,6 @@ import pytest
 
 import sdfbench
 from sdfbench import InputError
-from sdfbench.data.supplied import read_supplied
 from tests.data.invented import (
     BILL,
     DATES,
@@ -18,6 +17,7 @@ from tests.data.invented import (
     PERCENT,
     assert_net,
     read,
+    read_supplied,
     said,
     save,
     warned,

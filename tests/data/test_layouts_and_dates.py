@@ -128,7 +128,7 @@ def test_long_frames_and_numbered_series():
 
 def test_a_long_file_asks_only_where_there_is_a_choice():
     path = save(LONG.assign(retx=LONG.ret - 0.002), index=False)
-    with pytest.raises(InputError, match=r"ret, retx\. Name one of these in --use"):
+    with pytest.raises(InputError, match=r"ret, retx\..* returns\.csv:use=ret\."):
         read(path)
     assert_net(read(path, use="retx"), NET - 0.002)
     assert_net(read(path, use="ret,D,A"), NET[["D", "A"]])

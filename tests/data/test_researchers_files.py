@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from sdfbench import InputError
-from sdfbench.data.supplied import read_supplied
+from tests.data.invented import read_supplied
 
 
 def assert_same(panel, expected):

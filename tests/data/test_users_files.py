@@ -6,8 +6,8 @@ import pytest
 
 import sdfbench
 from sdfbench import InputError, Sample
-from sdfbench.data.supplied import read_supplied
 from sdfbench.data.tables import files, grid
+from tests.data.invented import read_supplied
 
 DATES = pd.period_range("1990-01", periods=120, freq="M", name="date")
 NET = pd.DataFrame(np.random.default_rng(0).normal(0.01, 0.05, (120, 4)), DATES, list("ABCD"))

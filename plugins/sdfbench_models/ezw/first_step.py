@@ -57,7 +57,7 @@ class FirstStep:
 
     def _run(self, point: Array, preferences: Preferences) -> None:
         discount, risk_aversion, rho = preferences
-        self._recursion(point, discount, risk_aversion, rho, *self._arguments)
+        self._recursion(point, (discount, risk_aversion, rho), *self._arguments)
 
     def draw_starts(self, preferences: Preferences, count: int, rng: np.random.Generator) -> Array:
         """Return random points, (count, k), each with the drift that gives the SDF a mean of one.

@@ -10,9 +10,7 @@ from sdfbench.modelling import Array, compiled
 @compiled
 def run_recursion(
     point: Array,
-    discount: float,
-    risk_aversion: float,
-    rho: float,
+    preferences: tuple[float, float, float],
     growth: Array,
     growth_terms: Array,
     pieces: Array,
@@ -31,10 +29,12 @@ def run_recursion(
 
     Args:
         point, growth_terms, pieces, reach: The k parameters and the sieve; see `ValueSieve`.
+        preferences: β, θ and ρ.
         growth: ln g, (T,).
         states: Receives x, (T + 1,).
         out: Receives m in its first row, and ∂m/∂point in the next k, (1 + k or more, T).
     """
+    discount, risk_aversion, rho = preferences
     n_obs, size, n_terms = len(growth), (pieces.shape[1] + 1) // 2, len(growth_terms)
     splines, persistence = _run_states(point, growth_terms, pieces, reach, states)
 

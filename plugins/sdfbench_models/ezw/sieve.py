@@ -127,5 +127,10 @@ class ValueSieve:
 
         states, out = np.empty(len(log_growth) + 1), np.empty((1 + len(point), len(log_growth)))
         terms, reach = self.growth_terms(log_growth), self.state.high
-        run_recursion(point, *preferences, log_growth, terms, self.pieces, reach, states, out)
+        tastes = (
+            float(preferences.discount),
+            float(preferences.risk_aversion),
+            float(preferences.rho),
+        )
+        run_recursion(point, tastes, log_growth, terms, self.pieces, reach, states, out)
         return Path(out[0].copy(), preferences.log_level(point[0]) + states)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from sdfbench.data.tables.grid import Grid, RawValue, cell_text, quoted
 from sdfbench.data.tables.numbers import is_number, to_number
-from sdfbench.data.tables.spellings import looks_like_date
+from sdfbench.data.tables.spellings import MONTHS, looks_like_date
 from sdfbench.errors import InputError
 
 _DATE_NAME = re.compile(
@@ -15,6 +15,7 @@ _DATE_NAME = re.compile(
     r"|year|yr|month|quarter|qtr|week|day|ym|yq|yearmon(th)?|yyyy(mm(dd)?|q)?"
 )
 _SAMPLED_ROWS = 200
+_MOST_ALIKE = 3  # summary rows whose labels differ only by a digit, such as the quartiles
 _SPELL_OUT = "Write it like 1963-07-31, 1963-07 or 1963Q3, or delete the row."
 
 
@@ -164,11 +165,14 @@ def _set_aside(block: Block, rows: list[int], *, between: bool) -> None:
 
 def _check_undated(block: Block, rows: list[int], *, between: bool) -> None:
     """Mark a row of numbers as a defect, unless it is outside the data and labelled in words."""
-    for row in rows:
-        cells = block.grid.rows[row]
-        date = cell_text(cell_at(cells, block.key))
-        labelled = any(map(str.isalpha, date)) and not re.search(r"\d\d", date)
-        if block.undated is None and (between or not labelled) and _has_numbers(cells, block.key):
+    numeric = [row for row in rows if _has_numbers(block.grid.rows[row], block.key)]
+    labels = [cell_text(cell_at(block.grid.rows[row], block.key)).lower() for row in numeric]
+    # Summaries have different labels, while dates that lost their year share months or quarters.
+    words = Counter(re.sub(r"[\W\d_]", "", text) for text in labels)
+    for row, text in zip(numeric, labels, strict=True):
+        word = re.sub(r"[\W\d_]", "", text)
+        date_like = not word or word in MONTHS or re.search(r"\d\d", text)
+        if block.undated is None and (between or date_like or words[word] > _MOST_ALIKE):
             block.undated = row
 
 
@@ -199,7 +203,9 @@ def _header(
     if not candidates:
         return None, []
     _, row, names = max(candidates, key=lambda candidate: candidate[:2])
-    return row, _grouped(names, grid.rows[row - 1] if row else [], key)
+    return row, _qualified(
+        _grouped(names, grid.rows[row - 1] if row else [], key), grid, row, above
+    )
 
 
 def _numbered(corner: str, names: list[str], *, later: bool) -> bool:
@@ -241,3 +247,29 @@ def _grouped(names: list[str], groups: list[RawValue], key: int) -> list[str]:
     if len(labels) < 2 or repeated != repeated[:size] * len(labels):
         return names
     return names[: key + 1] + [f"{group} {name}" for group in labels for name in repeated[:size]]
+
+
+def _qualified(names: list[str], grid: Grid, header: int, above: list[int]) -> list[str]:
+    """Tell columns of one name apart by the cells above them, in a header of several rows."""
+    counts = Counter(names)
+    repeated = [i for i, name in enumerate(names) if name and counts[name] > 1]
+    if not repeated or grid.delimiter == " ":
+        return names
+    upper = [grid.rows[row] for row in _title_rows(above, header)]
+    upper = [cells for cells in upper if any(cell != "" for cell in cells[1:])]
+    for merged in (False, True):
+        longer = list(names)
+        for column in repeated:
+            if not is_date_name(names[column]):
+                words = [_heading(cells, column, merged) for cells in upper]
+                longer[column] = " ".join(" ".join([*words, names[column]]).split())
+        series = [longer[column] for column in repeated if not is_date_name(names[column])]
+        if len(set(series)) == len(series):
+            return longer
+    return names
+
+
+def _heading(cells: list[RawValue], column: int, merged: bool) -> str:
+    """Return the text above a column. A `merged` cell is saved in its first column alone."""
+    nearest = reversed(cells[1 : column + 1]) if merged else [cell_at(cells, column)]
+    return next((cell_text(cell) for cell in nearest if cell != ""), "")

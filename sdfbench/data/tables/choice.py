@@ -2,16 +2,17 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from sdfbench.data.tables.blocks import Block, cell_at
-from sdfbench.data.tables.codes import Missing
-from sdfbench.data.tables.dates import DateOrder, Dates, parse_dates
+from sdfbench.data.tables.dates import Dates, parse_dates
 from sdfbench.data.tables.grid import cell_text, quoted
+from sdfbench.data.tables.keys import DataFile
 from sdfbench.data.tables.long import name_columns
-from sdfbench.data.tables.numbers import DecimalMark
 from sdfbench.data.tables.spellings import MONTHS, looks_like_date, without_zeros
 from sdfbench.errors import InputError, listed
+from sdfbench.options import DateOrder, Missing
 from sdfbench.periods import Frequency
 
 _PART_OF_YEAR = {"month": "m", "mon": "m", "mm": "m", "mo": "m", "quarter": "q", "qtr": "q"}
@@ -19,16 +20,30 @@ _PART_OF_YEAR = {"month": "m", "mon": "m", "mm": "m", "mo": "m", "quarter": "q",
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """The arguments of `read_table`, with the names of `use` in lower case."""
+    """What to read from a file.
 
-    table: str | int | None = None
+    Attributes:
+        keys: What the user wrote after the file's name. A user's DataFrame has no path.
+        table: Part of a table's title or of a sheet's name, or the table's number from 1; or
+            several. By default the first table that has `frequency`, or else the first.
+        frequency: The frequency that the table must have.
+        strict: If false, a file that has no table of `frequency` gives its first.
+        use: The columns to keep, if the file has any of them. In a long table, also the columns
+            that hold the names and the values.
+        also: Columns to keep whenever `use` chooses among them.
+        missing: Numbers that mark a missing value, beside the usual ones; or "none".
+        is_series: Tells a sheet's name that is the name of a series.
+    """
+
+    keys: DataFile
+    table: str | int | tuple[str | int, ...] | None = None
     frequency: Frequency | None = None
     strict: bool = True
     date_order: DateOrder | None = None
-    decimal: DecimalMark | None = None
     use: tuple[str, ...] = ()
+    also: tuple[str, ...] = ()
     missing: Missing = None
-    in_memory: bool = False
+    is_series: Callable[[str], bool] | None = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +61,14 @@ def choose(blocks: list[Block], request: Request) -> Dated:
     """Return the table that `request` asks for."""
     found, others = [], []
     table, frequency = request.table, request.frequency
-    for block in blocks if table is None else _matching(blocks, table):
+    source = blocks[0].grid.source
+    matches = _matching(blocks, table) if isinstance(table, str | int) else blocks
+    if not matches:
+        raise InputError(
+            f"{source} has no table {table!r}. "
+            f"Set `table` to a number or part of a title: {_catalogue(blocks)}."
+        )
+    for block in matches:
         block.check_dated()
         dated = _dated(block, request)
         if frequency in (None, dated.dates.frequency):
@@ -55,7 +77,6 @@ def choose(blocks: list[Block], request: Request) -> Dated:
                 break
         else:
             others.append(dated)
-    source = blocks[0].grid.source
     if not found and not request.strict:
         found = [other for other in others if other.dates.frequency == others[0].dates.frequency]
         found = found[:1] if table is None else found
@@ -73,13 +94,28 @@ def choose(blocks: list[Block], request: Request) -> Dated:
     return found[0]
 
 
-def default_choice(dated: Dated, blocks: list[Block]) -> str:
+def default_choice(dated: Dated, blocks: list[Block], request: Request) -> str:
     """Say which of several tables was read."""
     title = f", {quoted(_heading(dated.block))}" if _heading(dated.block) else ""
     return (
-        f"read the first {dated.dates.frequency} table of {len(blocks)}{title} "
-        "(`table` in a manifest picks another)."
+        f"read the first {dated.dates.frequency} table of {len(blocks)}{title}; "
+        f"{request.keys.option('table')} picks another, or several joined by +."
     )
+
+
+def tables_wanted(blocks: list[Block], request: Request) -> list[str | int | None]:
+    """List the tables that `request` names. A workbook with a sheet for each factor gives all."""
+    table = request.table
+    if isinstance(table, tuple):
+        return list(table) or [None]
+    if isinstance(table, str) and "+" in table and not _matching(blocks, table):
+        return [int(part) if part.isdecimal() else part for part in table.split("+") if part]
+    sheets = [block.grid.name for block in blocks]
+    if table is None and request.use and request.is_series and len(set(sheets)) == len(sheets) > 1:
+        named = any(name.casefold() in request.use for name in blocks[0].names)
+        if named and all(map(request.is_series, sheets)):
+            return list(sheets)
+    return [table]
 
 
 def _dated(block: Block, request: Request) -> Dated:
@@ -125,22 +161,16 @@ def _catalogue(blocks: list[Block]) -> str:
 
 
 def _matching(blocks: list[Block], table: str | int) -> list[Block]:
-    if isinstance(table, int):
-        matches = blocks[table - 1 : table] if table > 0 else []
-    else:
-        wanted = " ".join(table.casefold().split())
-        names = [(block.grid.name, block.title, _heading(block)) for block in blocks]
-        folded = [[" ".join(name.casefold().split()) for name in group] for group in names]
-        pairs = list(zip(blocks, folded, strict=True))
-        matches = [block for block, group in pairs if wanted in group] or [
-            block for block, group in pairs if any(wanted in name for name in group)
-        ]
-    if not matches:
-        raise InputError(
-            f"{blocks[0].grid.source} has no table {table!r}. "
-            f"Set `table` to a number or part of a title: {_catalogue(blocks)}."
-        )
-    return matches
+    if isinstance(table, int) and 0 < table <= len(blocks):
+        return [blocks[table - 1]]
+    wanted = " ".join(str(table).casefold().split())
+    names = [(block.grid.name, block.title, _heading(block)) for block in blocks]
+    folded = [[" ".join(name.casefold().split()) for name in group] for group in names]
+    pairs = list(zip(blocks, folded, strict=True))
+    exact = [block for block, group in pairs if wanted in group]
+    if exact or isinstance(table, int):
+        return exact
+    return [block for block, group in pairs if any(wanted in name for name in group)]
 
 
 def _with_parts(block: Block, years: list[str]) -> tuple[list[str], list[int]]:

@@ -3,7 +3,6 @@
 import datetime
 import re
 from collections.abc import Sequence
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +11,6 @@ from sdfbench.data.tables.remarks import Doubt
 from sdfbench.errors import InputError
 
 Integers = NDArray[np.int64]
-Origin = Literal["excel", "sas", "stata", "r", "matlab"]
-Midnight = Literal["next-day", "as-written"]
 
 # Each program's name, and the number that it gives to 1970-01-01.
 ORIGINS = {
@@ -23,7 +20,6 @@ ORIGINS = {
     "r": ("R's", 0),
     "matlab": ("Matlab's", 719_529),
 }
-DATES_OPTION = "--dates (`dates` in a manifest)"
 
 _EPOCH = datetime.date(1970, 1, 1)
 _YEAR_1800, _YEAR_2200 = -62_091, 84_006
@@ -71,11 +67,11 @@ def choose_origin(
     )
     tidy = [name for name in past if (_starts(days[name]) | _starts(days[name] + 1)).all()]
     if workbook and "excel" in past and ("excel" in tidy or not tidy):
-        doubt = f"its day numbers may be another program's. Set {DATES_OPTION} to {readings}."
+        doubt = f"its day numbers may be another program's. Set --dates to {readings}."
         return "excel", [Doubt(doubt)]
     raise InputError(
         f"{where} is a day number, and programs count days from different years. "
-        f"Set {DATES_OPTION} to {readings}. Or write the dates like 1963-07-31."
+        f"Set --dates to {readings}. Or write the dates like 1963-07-31."
     )
 
 
@@ -114,7 +110,7 @@ def local_days(
     if not _starts(days[late] + 1).all() or (hours == _NOON).all():
         return days, []
     raise InputError(
-        f"{where} is late on a month's last day, as the others are. Set {DATES_OPTION} to next-day "
+        f"{where} is late on a month's last day, as the others are. Set --dates to next-day "
         "if these are the starts of months in a time zone further east, saved in UTC, or to "
         "as-written if they are the ends of months."
     )

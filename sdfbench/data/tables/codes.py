@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 from sdfbench.arrays import Array
 from sdfbench.data.tables.remarks import Doubt
 from sdfbench.errors import InputError, listed
+from sdfbench.options import Missing
 from sdfbench.periods import label
-
-Missing = float | str | Sequence[float | str] | None
 
 # French's codes are never data. The others are CRSP's and those in common use.
 _SURE_CODES = (-99.99, -999.0)
@@ -50,8 +49,8 @@ def stated_codes(missing: Missing) -> tuple[float, ...] | Literal["none"]:
         return tuple(map(float, words))
     except ValueError:
         raise InputError(
-            f"--missing (`missing` in a manifest) takes numbers, or none alone; it got "
-            f"{listed(words)}. Cells like NA need no option."
+            f"--missing takes numbers, or none alone; it got {listed(words)}. "
+            "Cells like NA need no option."
         ) from None
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,41 +20,62 @@ _COUNTER_NAME = re.compile(r"|unnamed: 0|index|obs|row|id|[#ntx]|v1|no\.?", re.I
 
 @dataclass(frozen=True)
 class Columns:
-    """The numeric columns of a table, in the order of its rows."""
+    """The numeric columns of a table, in the order of its rows. `spare` were not asked for."""
 
     names: list[str]
     values: Array
     percent: frozenset[str]
     notes: list[str]
+    spare: dict[str, Array]
 
 
-def read_columns(block: Block, dates: list[int], mark: DecimalMark | None) -> Columns:
-    """Read every column of `block` but `dates`, which say what a row is."""
-    reader = _Reader(block, dates)
+def read_columns(
+    block: Block,
+    dates: list[int],
+    mark: DecimalMark | None,
+    use: Collection[str] = (),
+    also: Collection[str] = (),
+) -> Columns:
+    """Read the columns of `block` but `dates`, which say what a row is.
+
+    If `use` names any of them, only those and the ones in `also` are judged.
+    """
+    names = {i: name.casefold() for i, name in enumerate(block.names) if i not in dates}
+    asked = {i for i, name in names.items() if name in use and not is_date_name(name)}
+    if asked:
+        asked |= {i for i, name in names.items() if name in also}
+    reader = _Reader(block, dates, asked)
     if mark is None:
         mark = decimal_mark(reader.texts(), reader.place, block.grid.delimiter)
         if mark == ",":
             reader.notes.append("read commas as decimal marks.")
     values = reader.read(mark)
     kept = reader.numeric_columns(values, mark)
-    names = reader.names_of(kept, values)
+    headers = reader.names_of(kept, values)
     percent = frozenset(
         name
-        for name, column in zip(names, kept, strict=True)
+        for name, column in zip(headers, kept, strict=True)
         if reader.has_percent_signs(column, values)
     )
-    return Columns(names, values[:, kept], percent, reader.notes)
+    unasked = [i for i in names if asked and i not in asked and i not in reader.words]
+    spare = {block.names[i]: values[:, i] for i in unasked if not np.isinf(values[:, i]).any()}
+    return Columns(headers, values[:, kept], percent, reader.notes, spare)
 
 
 class _Reader:
     """Rows are counted within the table here, and columns within the grid."""
 
-    def __init__(self, block: Block, dates: list[int]) -> None:
+    def __init__(self, block: Block, dates: list[int], asked: set[int]) -> None:
         self.block = block
         self.dates = dates
+        self.asked = asked  # The columns to judge; if there are none, all.
         self.notes: list[str] = []
         self.words: dict[int, tuple[int, RawValue]] = {}  # Each column's first cell of text.
         self.signed: dict[int, list[int]] = {}  # Each column's rows with a % sign.
+
+    def judges(self, column: int) -> bool:
+        # A number under no name may show that the row's cells have slipped.
+        return not self.asked or column in self.asked or column >= len(self.block.names)
 
     def name(self, column: int) -> str:
         return self.block.names[column] if column < len(self.block.names) else ""
@@ -73,7 +94,9 @@ class _Reader:
 
     def texts(self) -> Iterator[tuple[int, int, str]]:
         for row, cells in enumerate(self.cells()):
-            yield from ((row, i, cell) for i, cell in enumerate(cells) if isinstance(cell, str))
+            for column, cell in enumerate(cells):
+                if isinstance(cell, str) and self.judges(column):
+                    yield row, column, cell
 
     def read(self, mark: DecimalMark) -> Array:
         rows = [self._read_row(row, cells, mark) for row, cells in enumerate(self.cells())]
@@ -81,8 +104,9 @@ class _Reader:
         values = np.full((len(rows), max(len(self.block.names), *map(len, rows))), np.nan)
         for row, numbers in enumerate(rows):
             values[row, : len(numbers)] = numbers
-        if np.isinf(values).any():
-            row, column = np.argwhere(np.isinf(values))[0]
+        infinite = np.isinf(values) & list(map(self.judges, range(values.shape[1])))
+        if infinite.any():
+            row, column = np.argwhere(infinite)[0]
             raise InputError(f"{self.place(row, column)}: the value is infinite. Correct it.")
         return values
 
@@ -123,7 +147,8 @@ class _Reader:
         filled = ~np.asarray(np.isnan(values).all(axis=0))
         for column in range(values.shape[1]):
             name = self.name(column)
-            if column in self.dates or not (name or filled[column] or column in self.words):
+            empty = not (name or filled[column] or column in self.words)
+            if column in self.dates or empty or not self.judges(column):
                 continue
             if column in self.words:
                 self._check_text(column, values, mark)
@@ -157,7 +182,8 @@ class _Reader:
             )
         raise InputError(
             f"{self.place(row, column)}: {quoted(cell)} is not a number. "
-            "Correct it, or leave the cell empty if the value is missing."
+            "Correct it, or leave the cell empty if the value is missing. If the column is not "
+            "needed, name those that are in --use."
         )
 
     def names_of(self, kept: list[int], values: Array) -> list[str]:

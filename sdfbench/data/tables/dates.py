@@ -1,29 +1,25 @@
 """Read a whole column of dates as periods, settling what no single date can."""
 
 import datetime
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from sdfbench.data.tables import spellings
 from sdfbench.data.tables.clocks import (
-    DATES_OPTION,
     ORIGINS,
     Integers,
-    Midnight,
-    Origin,
     choose_origin,
     local_days,
 )
 from sdfbench.data.tables.grid import RawValue, cell_text, quoted
 from sdfbench.data.tables.spellings import DAY_NUMBER, PLAIN, Stamp
 from sdfbench.errors import InputError
+from sdfbench.options import DateOrder
 from sdfbench.periods import Frequency, label
-
-DateOrder = Literal["dmy", "mdy", "ymd", Origin, Midnight]
 
 _ORDERS = {"dmy": spellings.DAY_FIRST, "mdy": spellings.MONTH_FIRST, "ymd": spellings.YEAR_FIRST}
 _CODES: dict[Frequency, str] = {
@@ -131,9 +127,9 @@ def _settle(found: dict[str, Dates], column: "_Column") -> str:
     one, two = found[best].periods, found[others[0]].periods
     at = next(i for i in range(len(one)) if label(one[i]) != label(two[i]))
     fix = (
-        f"{DATES_OPTION} to dmy, mdy or ymd"
+        "--dates to dmy, mdy or ymd"
         if best in _ORDERS.values()
-        else "`frequency` in a manifest"
+        else "its `frequency` (as in FILE:frequency=quarterly)"
     )
     raise InputError(
         f"{column.place(at)}: the date {quoted(column.texts[at])} could be {label(one[at])} "
@@ -195,6 +191,7 @@ class _Column:
         named = pd.PeriodIndex.from_ordinals(days, freq="D")
         periods = named.asfreq(_CODES[frequency])
         if not self.repeats:
+            self._check_lost_years(periods)
             self._check_distinct(periods, days, frequency)
             self._check_even(days, frequency)
         return Dates(periods, frequency, tuple(notes), named)
@@ -259,6 +256,13 @@ class _Column:
             typical = steps[(len(steps) - 1) // 2]
             shown = next(name for name, least in _LEAST_STEP.items() if typical >= least)
         return max(shown, finest, key=_LEAST_STEP.__getitem__)
+
+    def _check_lost_years(self, periods: pd.PeriodIndex) -> None:
+        """Take 1-Jan for a spreadsheet's rewriting of Jan-01 only if the months run on."""
+        lost = [i for i, text in enumerate(self.texts) if re.fullmatch(r"\d\W[^\W\d]+", text)]
+        steps = set(np.diff(periods.astype("int64")))
+        if lost and (periods.freqstr not in ("M", "Q-DEC") or steps not in ({1}, {-1})):
+            raise self._refuse(lost[0], f"has no year. {_SPELL_OUT}.")
 
     def _check_distinct(self, periods: pd.PeriodIndex, days: Integers, name: Frequency) -> None:
         if not periods.has_duplicates:

@@ -1,12 +1,14 @@
 """Open a file of any supported kind, judging the kind by its content."""
 
 import gzip
+import hashlib
 import io
 import os
 import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 import pandas as pd
@@ -53,9 +55,15 @@ def read_grids(path: str | os.PathLike[str], *, encoding: str | None = None) -> 
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)  # A pipe has no size to check beforehand.
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+        keys = " Keys follow it as FILE:key=value." if ":" in source else ""
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.{keys}") from error
     _check_bytes(source, len(data))
-    if data.startswith(_GZIP) and path.suffix.lower() not in _UNREAD:
+    digest = hashlib.sha256(data).hexdigest()
+    return [replace(grid, sha256=digest) for grid in _unpacked(data, source, encoding)]
+
+
+def _unpacked(data: bytes, source: str, encoding: str | None) -> list[Grid]:
+    if data.startswith(_GZIP) and PurePosixPath(source).suffix.lower() not in _UNREAD:
         with _reading(source, "gzip file"), gzip.open(io.BytesIO(data)) as packed:
             data = packed.read(MAX_BYTES + 1)
         _check_bytes(f"{source}, unzipped,", len(data))

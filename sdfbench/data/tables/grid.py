@@ -50,6 +50,7 @@ class Grid:
         delimiter: What separates a text file's cells; " " stands for any run of spaces.
         first_row: The number by which the user knows the first row.
         line: What the user calls a row, which is "column" once a table has been turned.
+        sha256: The digest of the whole file, as it was read.
     """
 
     source: str
@@ -61,6 +62,7 @@ class Grid:
     line: str = "row"
     workbook: bool = False
     notes: tuple[str, ...] = ()
+    sha256: str = ""
 
     def place(self, row: int) -> str:
         """Name a row in a message."""

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -38,6 +39,61 @@ def with_day_numbers(grid: Grid) -> Grid:
         return cells
 
     return replace(grid, rows=Rows(len(grid.rows), make))
+
+
+def dated_groups(grid: Grid) -> list[Grid]:
+    """Split a table in which series stand beside dates of their own; give nothing for any other.
+
+    Data terminals export so: a column of dates, its series, another column of dates, and so on.
+    """
+    if grid.delimiter == " ":
+        return []
+    rows = [grid.rows[row] for row in range(min(len(grid.rows), _SAMPLED_ROWS))]
+    width = max(map(len, rows), default=0)
+    columns = [[cell_at(cells, column) for cells in rows] for column in range(width)]
+    starts = [i for i, cells in enumerate(columns) if _holds_dates(cells)]
+    spans = list(pairwise([*starts, width]))
+    if len(starts) < 2 or not all(
+        any(map(is_number, chain(*columns[first + 1 : stop]))) for first, stop in spans
+    ):
+        return []
+    # A second date under another name may be a fact of the row, such as the day of a report.
+    names = {re.sub(r"[\W\d_]", "", _above_dates(columns[i]).lower()) for i in starts}
+    sizes = {
+        sum(any(map(is_number, c)) for c in columns[first + 1 : stop]) for first, stop in spans
+    }
+    if len(names) > 1 and len(sizes) > 1:
+        return []
+    every_row = [cells + [""] * (width - len(cells)) for cells in grid.rows]
+    dated = (cells for cells in every_row if _is_dated(cells, starts))
+    if all(len({cells[column] for column in starts}) == 1 for cells in dated):
+        return []
+
+    def part(first: int, stop: int) -> Grid:
+        cells = Rows(len(every_row), lambda row: every_row[row][first:stop])
+        return replace(grid, rows=cells, lines=())
+
+    return [part(first, stop) for first, stop in spans]
+
+
+def _holds_dates(cells: list[RawValue]) -> bool:
+    """Tell a column of distinct dates. Dates that are plain numbers need the name of a date."""
+    filled = [cell for cell in cells if cell != ""]
+    if len(filled) <= _FEWEST_DATES:
+        return False
+    if is_number(filled[-1]) and not any(map(is_date_name, filled[:10])):
+        return False
+    dates = [cell for cell in filled if readings(cell_text(cell))]
+    return 2 * len(dates) > len(filled) and len(set(dates)) == len(dates)
+
+
+def _above_dates(cells: list[RawValue]) -> str:
+    first = next(row for row, cell in enumerate(cells) if readings(cell_text(cell)))
+    return cell_text(cells[first - 1]) if first else ""
+
+
+def _is_dated(cells: list[RawValue], columns: list[int]) -> bool:
+    return any(readings(cell_text(cell_at(cells, column))) for column in columns)
 
 
 def transposed(grid: Grid) -> Grid | None:

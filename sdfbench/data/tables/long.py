@@ -9,11 +9,11 @@ from sdfbench.data.tables.blocks import Block, cell_at, is_date_name
 from sdfbench.data.tables.codes import is_count, is_count_name, is_identifier
 from sdfbench.data.tables.columns import Columns
 from sdfbench.data.tables.grid import cell_text, check_size
+from sdfbench.data.tables.keys import DataFile
 from sdfbench.data.tables.numbers import is_number
 from sdfbench.errors import InputError, listed
 from sdfbench.periods import label
 
-_USE = "--use (`use` in a manifest)"
 # A wide table may repeat a date or two by mistake.
 _FEWEST_REPEATS = 3
 # Names account for all but this share of the repeated dates.
@@ -54,7 +54,7 @@ def name_columns(
             raise InputError(
                 f"{block.grid.source} has several rows for each date, and the series could be "
                 f"named by {'any' if able else 'a combination'} of {names}. "
-                f"List the columns that name them in {_USE}."
+                "List the columns that name them in --use."
             )
         chosen = able[:1]
     if (blank := (cells[chosen] == "").any(axis=1)).any():
@@ -79,9 +79,18 @@ def _could_name(name: str, cells: "pd.Series[str]", widest: int) -> bool:
 
 
 def pivot(
-    block: Block, columns: Columns, periods: pd.PeriodIndex, names: list[str], use: Collection[str]
-) -> tuple[pd.DataFrame, str]:
-    """Return a column for each of `names`, and the name of the column that held the values."""
+    block: Block,
+    columns: Columns,
+    periods: pd.PeriodIndex,
+    names: list[str],
+    use: Collection[str],
+    keys: DataFile,
+) -> tuple[pd.DataFrame, list[str]]:
+    """Return the wide table, and the names of the columns that held its values.
+
+    One column of values gives a column for each of `names`. Several are kept as they are, for
+    the one of `names` that is in `use`.
+    """
     table = pd.DataFrame(columns.values, columns=columns.names)
     source = block.grid.source
     able = [name for name in columns.names if name.casefold() in use] or [
@@ -91,10 +100,15 @@ def pivot(
         # The market's return, or a series' own attribute, may be repeated on every row.
         and all(table[name].groupby(by).nunique().max() > 1 for by in (periods, np.array(names)))
     ]
-    if len(able) != 1:
+    order = list(dict.fromkeys(names))
+    chosen = [name for name in order if name.casefold() in use]
+    if not able or (len(able) > 1 and len(chosen) != 1):
+        values = able or columns.names
         raise InputError(
-            f"{source} has a row for each series and date, and the values could be those of "
-            f"{listed(able or columns.names)}. Name one of these in {_USE}."
+            f"{source} has a row for each date and each of {listed(order)}, with the values "
+            f"{listed(values)}. For all these values of one series, such as {order[0]}, "
+            f"{keys.advice(use=[order[0], *values])}. For one value of every series, "
+            f"{keys.advice(use=values[:1])}."
         )
     index = pd.MultiIndex.from_arrays([periods, names])
     if index.has_duplicates:
@@ -103,7 +117,9 @@ def pivot(
             f"{block.grid.place(block.rows[second])} is a duplicate: {names[second]!r} already "
             f"has a row for {label(periods[second])}. Give each series one row a period."
         )
-    order = list(dict.fromkeys(names))
+    if len(able) > 1:
+        rows = np.array(names) == chosen[0]
+        return table.loc[rows, able].set_axis(periods[rows]), able
     check_size(source, periods.nunique(), len(order))
     wide = pd.DataFrame(table[able[0]].set_axis(index).unstack())
-    return wide[order].rename_axis(index="date", columns=None), able[0]
+    return wide[order].rename_axis(index="date", columns=None), able

@@ -72,5 +72,6 @@ def decimal_mark(
     raise InputError(
         f"{place(row, column)}: {quoted(text)} could be {text.replace(',', '.')} or "
         f"{re.sub('[.,]', '', text)}, and no other number settles it. Save the numbers with four "
-        "decimals and no thousands separator, or set `decimal` in a manifest."
+        "decimals and no thousands separator, or state the mark, as in FILE:decimal=. or "
+        "FILE:decimal=, (the comma is part of it)."
     )

@@ -143,7 +143,8 @@ def _with_letters(parts: list[str]) -> Iterator[tuple[str, Stamp]]:
     elif word in MONTHS:
         month = MONTHS[word]
         if len(digits) == 1:
-            if len(first) in (2, 4):
+            # A spreadsheet takes Jan-01 for the first of January, and writes it back as 1-Jan.
+            if len(first) in (2, 4) or (len(first) == 1 and parts[0] == first):
                 yield PLAIN, Stamp("month", int(first), month)
         elif len(first) == 4:
             yield PLAIN, Stamp("day", int(first), month, int(last))

@@ -68,7 +68,7 @@ def _decode(data: bytes, source: str, encoding: str | None) -> tuple[str, tuple[
     # Digits, signs and dashes are the same in every Windows code page; only letters differ.
     note = (
         "read the text as Windows-1252, since it is not UTF-8 "
-        "(if names look wrong, set `encoding` in a manifest)."
+        "(if names look wrong, state another, as in FILE:encoding=cp1250)."
     )
     return data.decode("cp1252", errors="replace"), (note,)
 

@@ -31,9 +31,7 @@ def maximise(
     bill: Array,
     excess: Array,
     gamma: float,
-    low: float,
-    high: float,
-    cap: float,
+    limits: tuple[float, float, float],
     shares: Array,
     utility: Array,
 ) -> None:
@@ -50,6 +48,7 @@ def maximise(
         utility: On return U, (S,).
     """
     n_obs, n = excess.shape
+    low, high, cap = limits
     gradient, step, trial = np.empty(n), np.empty(n), np.empty(n)
     target, hessian, work = np.empty(n), np.empty((n, n)), np.empty((n + 4, n))
     for s in range(len(weights)):

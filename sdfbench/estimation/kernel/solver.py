@@ -161,7 +161,7 @@ class Solver:
         gamma, (low, high) = float(investor.risk_aversion), investor.bounds
         cap = float(investor.max_exposure)
         maximise(
-            weights, left_out, self._bill, self._excess, gamma, low, high, cap, shares, utility
+            weights, left_out, self._bill, self._excess, gamma, (low, high, cap), shares, utility
         )
         return shares, utility
 
