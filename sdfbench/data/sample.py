@@ -113,6 +113,10 @@ class Sample:
         except InputError as error:
             raise NotApplicable(str(error)) from None
 
+    def description(self, name: str) -> str:
+        """Return what the dataset says of a column, if anything."""
+        return self._panel.column_descriptions.get(name, "")
+
     def retimed(self, name: str) -> Sample:
         """Return the sample with one series dated a period earlier: row t holds its row t + 1.
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 import msgspec
 
+from sdfbench.results.diagnosis import Diagnosis
 from sdfbench.results.flags import EXCLUDING, FLAGS, WEAK_FACTOR, Flag
 
 # The level of the intervals, and that of the tests after Holm's correction.
@@ -44,6 +45,7 @@ class Entry:
         behind_leader, beats_constant: One-sided tests of the Sharpe ratio. Their p-values have
             Holm's correction.
         p_rank: Of the test that its factors, or its SDF, are unrelated to the assets.
+        diagnosis: Why it scores what it does. Only a ranked model has one.
         newcomer: Whether the run's arguments entered it.
         self_reported: Whether its code or its data are not sdfbench's own.
         params: Its estimates on the whole window.
@@ -66,6 +68,7 @@ class Entry:
     beats_constant: bool | None = None
     p_beats_constant: float | None = None
     p_rank: float | None = None
+    diagnosis: Diagnosis | None = None
     family: str = "other"
     flags: list[str] = field(default_factory=list)
     newcomer: bool = False

@@ -49,6 +49,15 @@ class CrossSection:
         return [excess_returns(sample) for sample in (self.sample, *self.boards)]
 
     @cached_property
+    def names(self) -> list[str]:
+        """Those of the whole cross-section's excess returns."""
+        sample = self.sample
+        names = [name for name in sample.asset_names if sample.excess or name != BILL]
+        if sample.conditional:
+            names += [f"{name} x {sample.scaling}" for name in names]
+        return names
+
+    @cached_property
     def attainable(self) -> list[float]:
         """θ², the greatest squared Sharpe ratio a period, of each of the `excess_returns`."""
         return [attainable_squared_sharpe(returns) for returns in self.excess_returns]

@@ -25,6 +25,7 @@ from sdfbench.results.boards import SIGNIFICANCE
 from sdfbench.results.standings import Entry
 from sdfbench.scoring import probes
 from sdfbench.scoring.cross_section import FOLDS, CrossSection, excess_returns, folds
+from sdfbench.scoring.diagnosis import diagnose
 from sdfbench.scoring.out_of_sample import refit_rows
 from sdfbench.scoring.point_estimate import EXACT, finite_or_none, fit_afresh
 from sdfbench.seeds import derive_seed
@@ -70,7 +71,7 @@ def evaluate(
     *,
     folds_only: bool = False,
 ) -> Evaluation:
-    """Evaluate a model. `folds_only` leaves out the real-time record and the probes."""
+    """Evaluate a model. `folds_only` leaves out the real-time record, probes and diagnosis."""
     entry = Entry(
         model=model.label,
         scores=[None] * len(section.boards),
@@ -91,7 +92,8 @@ def evaluate(
     entry.params = {str(name): finite_or_none(value) for name, value in fit.params.items()}
     evaluation = Evaluation(entry, columns=list(sample.columns_read))
     fold_sdfs = _add_folds(evaluation, fitter, sample, section)
-    _add_rank_test(entry, sample, _design(model, fit, sample, sdf, fold_sdfs))
+    design = _design(model, fit, sample, sdf, fold_sdfs)
+    _add_rank_test(entry, sample, design)
     if not folds_only:
         _flag_declarations(entry, model, fit, sample, sdf)
         if flags.LOOK_AHEAD.code not in entry.flags:
@@ -101,6 +103,9 @@ def evaluate(
             if probes.sees_zero_weights(copy.copy(model), sample, trained_on, fold_sdfs[-1]):
                 entry.flag(flags.IGNORES_WEIGHTS)
                 entry.message, evaluation.held_out = _IGNORES_WEIGHTS, None
+        if evaluation.held_out is not None and not entry.message:
+            returns = evaluation.held_out[0]
+            entry.diagnosis = diagnose(section, returns, np.array(fold_sdfs), design)
     return evaluation
 
 

@@ -19,6 +19,7 @@ from sdfbench.results.standings import (
 )
 from sdfbench.results.verdict import standing_verdict
 from sdfbench.scoring.cross_section import CrossSection
+from sdfbench.scoring.diagnosis import add_years
 from sdfbench.scoring.evaluation import Evaluation
 from sdfbench.scoring.out_of_sample import first_held_out
 from sdfbench.stats.sharpe import Performance, holm, normal_interval
@@ -63,6 +64,7 @@ def fill_standing(
     if leader := next(leaders, None):
         standing.leader = leader.model
         _compare_with_leader(leader, ranked, earned, section.attainable[0])
+    add_years(standing, section, earned)
     standing.verdict = standing_verdict(standing)
 
 
