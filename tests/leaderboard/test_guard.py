@@ -95,8 +95,9 @@ def test_neither_the_site_nor_its_record_holds_an_sdf_on_downloaded_data(publish
     digits = str(STORED["boards"][0]["rows"][0]["sdf"][0])[:8].encode()
 
     def holders(dataset):
+        (tmp_path / "results.json").write_text(json.dumps(results("a", dataset=dataset)))
+        site = sdfbench.build_site(tmp_path / "results.json", tmp_path / dataset).parent
         publish(results("a", dataset=dataset))
-        site = sdfbench.build_site(tmp_path / "results/benchmark", tmp_path / dataset).parent
         files = [tmp_path / "published.json", *site.rglob("*.*")]
         return [path for path in files if digits in path.read_bytes()]
 
