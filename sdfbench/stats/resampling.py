@@ -75,6 +75,23 @@ class Bootstrap:
             sums.append(chosen @ blocks)
         return np.asarray(np.vstack(sums) / n_obs)
 
+    def means_and_errors(self, values: Array) -> tuple[Array, Array]:
+        """Return each draw's means less the sample's, and its own standard errors, (B, K) each.
+
+        A draw is ceil(T / length) whole circular blocks of the (T, K) `values`. They are
+        independent, so their spread gives its error (Götze and Künsch 1996).
+        """
+        if self.scheme != "circular":
+            raise ValueError("Only circular blocks give each draw its own standard errors.")
+        n_obs, length = len(values), self.length(len(values))
+        starts = _block_starts(np.random.default_rng(self.seed), self.draws, n_obs, length)
+        centred, n_blocks = values - values.mean(axis=0), starts.shape[1]
+        blocks = sum(np.roll(centred, -step, axis=0) for step in range(length)) / length
+        shares = count_rows(starts, n_obs) / n_blocks
+        means = shares @ blocks
+        variances = (shares @ np.square(blocks) - means**2) / n_blocks
+        return means, np.sqrt(variances.clip(min=np.finfo(np.float64).eps * centred.var(axis=0)))
+
     def batches(self, n_obs: int, size: int) -> Iterator[Array]:
         """Yield the draws, `size` at a time. The size does not change them."""
         rng = np.random.default_rng(self.seed)
@@ -83,11 +100,12 @@ class Bootstrap:
             yield count_rows(rows_of(rng, min(size, self.draws - done), n_obs, self.length(n_obs)))
 
 
-def count_rows(rows: NDArray[np.int64]) -> Array:
-    """Turn (B, T) row numbers into (B, T) weights."""
-    n_draws, n_obs = rows.shape
+def count_rows(rows: NDArray[np.int64], n_obs: int | None = None) -> Array:
+    """Turn (B, n) row numbers into (B, T) weights. T is `n_obs`, or else n."""
+    n_draws, n_obs = len(rows), n_obs or rows.shape[1]
     cells = rows + n_obs * np.arange(n_draws)[:, None]
-    return np.bincount(cells.ravel(), minlength=rows.size).reshape(rows.shape).astype(np.float64)
+    counts = np.bincount(cells.ravel(), minlength=n_draws * n_obs)
+    return counts.reshape(n_draws, n_obs).astype(np.float64)
 
 
 def _block_starts(

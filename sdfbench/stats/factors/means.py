@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sdfbench.arrays import Array
-from sdfbench.stats.variance import long_run_variance
+from sdfbench.stats.variance import long_run_variance, long_run_variances
 
 # Eigenvalues of a correlation matrix below this are rounding error.
 _NEGLIGIBLE = 1e-10
@@ -13,8 +13,7 @@ _NEGLIGIBLE = 1e-10
 
 def standard_errors(influence: Array, lags: int) -> Array:
     """Return the Newey-West error of each column's mean, without forming their covariances."""
-    variances = [long_run_variance(column, lags) for column in influence.T]
-    return np.sqrt(np.array(variances) / len(influence))
+    return np.sqrt(long_run_variances(influence, lags) / len(influence))
 
 
 def normal_p_value(estimate: float, error: float) -> float:
