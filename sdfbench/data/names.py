@@ -7,7 +7,8 @@ from sdfbench.errors import listed, unknown
 
 FACTORS = ("mkt_rf", "smb", "hml", "mom", "rmw", "cma", "q_me", "q_ia", "q_roe", "q_eg")
 GROSS = ("tbill", "consumption_growth", "inflation")
-_OTHERS = ("cay", "cy", "rrel", "spex", "dividend_yield", "default_premium", "term_premium")
+_STATES = ("cay", "cy", "rrel", "dividend_yield", "default_premium", "term_premium")
+_OTHERS = (*_STATES, "spex")
 _TERM = r"(\d+m(onth)?|m\d|m|q|monthly|quarterly|us)?"
 _RISK_FREE = re.compile(rf"{_TERM}(rf(ree)?|risk(free|less)|tbill|t[39]0)(rate|ret(urn)?)?{_TERM}")
 _EXCESS = r"(ex|exc|excess|x|e)?"
@@ -29,6 +30,12 @@ _STANDARD = {folded(name): name for name in (*FACTORS, *GROSS, *_OTHERS)} | {"um
 def standard_name(name: str) -> str | None:
     """Return the standard name that `name` is a spelling of, if any."""
     return _STANDARD.get(folded(name))
+
+
+def is_macroeconomic(name: str) -> bool:
+    """Tell whether a name is a standard one for a series that is no asset's return."""
+    growth = ("consumption", "stockholder", "labour_income", "gdp")
+    return name in (*_STATES, "inflation", *(f"{series}_growth" for series in growth))
 
 
 def is_risk_free(name: str) -> bool:

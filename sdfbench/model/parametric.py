@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from sdfbench.model.contract import Fit, Model, OnBound
 from sdfbench.model.first_stage import trained, with_first_stages
 from sdfbench.model.identification import count_free_parameters
 from sdfbench.model.series import one_per_period
+from sdfbench.stats.criterion import Criterion
 from sdfbench.stats.influence import Derivatives, differentiate
 from sdfbench.stats.search import Family
 
@@ -27,7 +29,8 @@ _ON_BOUND = 1e-6
 class ParametricModel(Model):
     """m = sdf(params, data), with the parameters that minimise the distance.
 
-    A `FirstStage` is held in the bootstrap draws, unless a full refit is asked for.
+    A `FirstStage` that reads only macroeconomic series is held in the bootstrap draws, unless a
+    full refit is asked for. Any other is estimated again in each.
 
     Attributes:
         parameters: The (lower, upper) bounds of each parameter, by name.
@@ -46,6 +49,18 @@ class ParametricModel(Model):
         model = trained(self, sample)
         fit = fit_parametric(sample, model.sdf, model.parameters, model.scale)
         return with_first_stages(fit, model)
+
+
+@dataclass(frozen=True, eq=False)
+class BoundedSearch:
+    """The framework's own `Fit.refit`, which is known to choose just `n_params` parameters."""
+
+    family: Family
+    start: Array
+    n_params: int
+
+    def __call__(self, criterion: Criterion) -> Array:
+        return self.family.minimise(criterion, self.start).sdfs
 
 
 def fit_parametric(
@@ -97,7 +112,7 @@ def fit_parametric(
         params=params,
         n_params=n_params,
         warnings=[*warnings, *estimate_warnings(chosen, parameters)],
-        refit=lambda criterion: family.minimise(criterion, best.point[0]).sdfs,
+        refit=BoundedSearch(family, best.point[0], n_params),
         derivatives=derivatives,
     )
 

@@ -35,7 +35,7 @@ class Draws:
 
 
 @dataclass(frozen=True, eq=False)
-class Movement:
+class Reestimates:
     """How the estimate m moves to m_w under a draw's weights w, in the B draws that succeeded.
 
     Attributes:
@@ -71,9 +71,9 @@ def best_constants(criterion: Criterion) -> Array:
     return linear_coefficients(criterion, ones) * ones.T
 
 
-def check_unit_weights(found: Estimate, refitter: Refitter) -> None:
+def check_unit_weights(estimate: Estimate, refitter: Refitter) -> None:
     """Refuse a model whose draws would be centred on something other than its estimate."""
-    sdf = found.pricing.sdf
+    sdf = estimate.pricing.sdf
     gap = relative_gap(sdf, refitter.under(np.ones((1, len(sdf))))[0])
     if not gap < 1e-4:
         raise EstimationError(
@@ -83,13 +83,13 @@ def check_unit_weights(found: Estimate, refitter: Refitter) -> None:
 
 
 def run_draws(
-    found: Estimate, refitter: Refitter, bootstrap: Bootstrap, *, plus: bool, movement: bool
-) -> tuple[Draws, Movement | None]:
-    """Estimate the model in every draw. HJ+ and the movement are computed only if asked for."""
+    estimate: Estimate, refitter: Refitter, bootstrap: Bootstrap, *, plus: bool, reestimates: bool
+) -> tuple[Draws, Reestimates | None]:
+    """Estimate the model in every draw. HJ+ and `Reestimates` come only if asked for."""
     values = np.full((4, bootstrap.draws), np.nan)
     spanned = np.zeros(bootstrap.draws, dtype=bool)
     done, moves = 0, []
-    for batch in refitter.solve(shared.drawn(found.sample, bootstrap)):
+    for batch in refitter.solve(shared.drawn(estimate.sample, bootstrap)):
         criterion, places = batch.criterion, done + np.flatnonzero(batch.spanned)
         done += len(batch.spanned)
         if not len(criterion):
@@ -101,12 +101,12 @@ def run_draws(
             values[1, places] = criterion.squared_plus_distance(batch.sdfs)
         values[2, places] = criterion.squared_distance(constants)
         values[3, places] = np.mean(criterion.weights * batch.sdfs**2, axis=1)
-        if movement and np.isfinite(squared).any():
-            moves.append(_movement(found, batch, squared, constants))
+        if reestimates and np.isfinite(squared).any():
+            moves.append(_reestimates(estimate, batch, squared, constants))
     draws = Draws(values[0], values[1], values[2], values[3], spanned)
     if not moves:
         return draws, None
-    return draws, Movement(
+    return draws, Reestimates(
         np.concatenate([move.worse_on_sample for move in moves]),
         np.concatenate([move.better_on_draw for move in moves]),
         np.vstack([move.from_constant for move in moves]),
@@ -116,12 +116,12 @@ def run_draws(
     )
 
 
-def _movement(found: Estimate, batch: Batch, squared: Array, constants: Array) -> Movement:
-    sample, sdf, good = found.sample, found.pricing.sdf, np.isfinite(squared)
+def _reestimates(estimate: Estimate, batch: Batch, squared: Array, constants: Array) -> Reestimates:
+    sample, sdf, good = estimate.sample, estimate.pricing.sdf, np.isfinite(squared)
     sdfs, shares = batch.sdfs[good], batch.criterion.weights[good] / len(sdf)
     held = batch.criterion.normalised(np.broadcast_to(sdf, batch.sdfs.shape))
-    return Movement(
-        sample.criterion.squared_distances(sdfs)[0] - found.pricing.squared,
+    return Reestimates(
+        sample.criterion.squared_distances(sdfs)[0] - estimate.pricing.squared,
         (batch.criterion.squared_distance(held) - squared)[good],
         (shares * (sdfs - constants[good])) @ sample.whitened.payoffs,
         (shares * sdfs) @ sample.payoffs - shares @ sample.prices,

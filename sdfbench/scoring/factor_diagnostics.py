@@ -14,8 +14,8 @@ from sdfbench.scoring.probes import BILL
 from sdfbench.stats.factor_tests import gls_r_squared, grs_test, rank_test
 
 
-def linear_tests(model: LinearModel, found: Estimate) -> list[Diagnostic]:
-    sample = found.sample
+def linear_tests(model: LinearModel, estimate: Estimate) -> list[Diagnostic]:
+    sample = estimate.sample
     names, design = model.design(sample)
     if len(names) == 1:
         return []

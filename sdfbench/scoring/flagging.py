@@ -21,13 +21,13 @@ _MISPRICED = 0.05
 _LEAST_SPIKE, _SETS_DISTANCE = 5.0, 0.15
 
 
-def lone_period(found: Estimate) -> str | None:
+def lone_period(estimate: Estimate) -> str | None:
     """Flag a row whose distance one period sets, and return the reason not to test it.
 
     Such a row is so noisy that it would also stay in every confidence set, and take the power of
     every other row's reality check.
     """
-    sdf, hj = found.pricing.sdf, math.sqrt(found.pricing.squared)
+    sdf, hj = estimate.pricing.sdf, math.sqrt(estimate.pricing.squared)
     squares = (sdf - sdf.mean()) ** 2
     worst = int(squares.argmax())
     if squares[worst] <= max(squares.sum() / 2, _LEAST_SPIKE**2):
@@ -36,34 +36,34 @@ def lone_period(found: Estimate) -> str | None:
     others = np.delete(sdf, worst).mean()
     calm = np.where(np.arange(len(sdf)) == worst, others, sdf)
     calm = calm * sdf.mean() / others if others > 0 else calm
-    without = math.sqrt(found.sample.criterion.squared_distance(calm[None])[0])
+    without = math.sqrt(estimate.sample.criterion.squared_distance(calm[None])[0])
     if abs(without - hj) <= _SETS_DISTANCE * hj and abs(sdf[worst]) <= max(len(sdf) / 4, 20):
         return None
     reason = (
-        f"The SDF is {sdf[worst]:,.0f} in {label(found.sample.periods[worst])}, and that one "
+        f"The SDF is {sdf[worst]:,.0f} in {label(estimate.sample.periods[worst])}, and that one "
         "period sets its distance, so tests on it are not valid."
     )
-    found.row.flag(flags.ONE_PERIOD, f"{reason} Do not rank this distance.")
+    estimate.row.flag(flags.ONE_PERIOD, f"{reason} Do not rank this distance.")
     return reason
 
 
-def flag_test_assets(found: Estimate) -> None:
+def flag_test_assets(estimate: Estimate) -> None:
     """Flag an SDF that reads a risky test asset by name, or moves when the payoffs do."""
-    named = assets_read(found.sample)
-    if named or follows_the_payoffs(found.fit, found.sample, found.pricing.sdf):
+    named = assets_read(estimate.sample)
+    if named or follows_the_payoffs(estimate.fit, estimate.sample, estimate.pricing.sdf):
         which = f" ({listed(named)})" if named else ""
-        found.row.flag(
+        estimate.row.flag(
             flags.READS_ASSETS,
             f"Its SDF is built from the test assets{which}, so a good fit to them is partly "
             "mechanical. Look at its held-out assets.",
         )
 
 
-def flag_fit_by_construction(found: Estimate) -> None:
-    row, sample = found.row, found.sample
+def flag_fit_by_construction(estimate: Estimate) -> None:
+    row, sample = estimate.row, estimate.sample
     if (row.n_params or 0) >= len(sample.payoff_names) - sample.excess:
         row.flag(flags.BY_CONSTRUCTION, "It has a free parameter for every payoff.")
-    elif too_good_p_value(found.pricing, row.n_params_charged or 0) < _TOO_GOOD:
+    elif too_good_p_value(estimate.pricing, row.n_params_charged or 0) < _TOO_GOOD:
         row.flag(
             flags.BY_CONSTRUCTION,
             f"Its distance of {row.hj:.3f} is far below what sampling noise leaves even a true "
@@ -71,20 +71,22 @@ def flag_fit_by_construction(found: Estimate) -> None:
         )
 
 
-def flag_wrong_mean(found: Estimate) -> None:
-    if found.sample.excess:
+def flag_wrong_mean(estimate: Estimate) -> None:
+    if estimate.sample.excess:
         return
-    price = float(np.mean(found.pricing.sdf * found.sample.returns.mean(axis=1)))
+    price = float(np.mean(estimate.pricing.sdf * estimate.sample.returns.mean(axis=1)))
     if abs(price - 1) > _MISPRICED:
-        found.row.flag(flags.WRONG_MEAN, f"It values a dollar in the average asset at {price:.2f}.")
+        estimate.row.flag(
+            flags.WRONG_MEAN, f"It values a dollar in the average asset at {price:.2f}."
+        )
 
 
-def add_rank_test(found: Estimate, design: Array | None) -> None:
+def add_rank_test(estimate: Estimate, design: Array | None) -> None:
     """Test a linear model's factors. `design` holds the regressors of any other linear SDF."""
-    row, sample = found.row, found.sample
+    row, sample = estimate.row, estimate.sample
     names = None
-    if isinstance(found.model, LinearModel):
-        names, design = found.model.design(sample)
+    if isinstance(estimate.model, LinearModel):
+        names, design = estimate.model.design(sample)
     if design is None or not 1 < design.shape[1] <= len(sample.payoff_names):
         row.withhold("The rank test is for linear models with a factor.", "p_rank")
     elif np.ptp(design[:, 0]) or not np.ptp(design[:, 1:], axis=0).all():

@@ -15,7 +15,7 @@ from sdfbench.model.series import finite_series
 from sdfbench.periods import label
 from sdfbench.results import flags
 from sdfbench.scoring import shared
-from sdfbench.scoring.charge import is_counted
+from sdfbench.scoring.counting import has_standard_fit
 from sdfbench.scoring.draws import best_constants
 from sdfbench.scoring.point_estimate import Estimate
 from sdfbench.scoring.probes import CANNOT_FIT, later_rows_change, looks_ahead
@@ -40,16 +40,18 @@ def refit_rows(sample: Sample) -> range:
     return range(first_held_out(sample), len(sample), step)
 
 
-def add_out_of_sample(found: Estimate, after_fit: Callable[[], None]) -> None:
+def add_out_of_sample(estimate: Estimate, after_fit: Callable[[], None]) -> None:
     """Set the out-of-sample distance, or the flag or the reason that rules it out."""
-    row, sample = found.row, found.sample
-    linear = isinstance(found.model, LinearModel) and is_counted(found)
+    row, sample = estimate.row, estimate.sample
+    linear = isinstance(estimate.model, LinearModel) and has_standard_fit(estimate.model)
     try:
-        if look_ahead_of(found.model, sample).lead:
+        if look_ahead_of(estimate.model, sample).lead:
             return
-        if looks_ahead(found.fit, sample):
+        if looks_ahead(estimate.fit, sample):
             raise LooksAhead
-        sdf = out_of_sample_sdf(found.model, sample, after_fit, found.fit.refit if linear else None)
+        sdf = out_of_sample_sdf(
+            estimate.model, sample, after_fit, estimate.fit.refit if linear else None
+        )
         row.hj_out_of_sample = second_half_distance(sample, sdf)
     except LooksAhead:
         row.flag(
@@ -61,9 +63,9 @@ def add_out_of_sample(found: Estimate, after_fit: Callable[[], None]) -> None:
         row.withhold(str(reason), "hj_out_of_sample")
 
 
-def flag_declared_look_ahead(found: Estimate) -> None:
+def flag_declared_look_ahead(estimate: Estimate) -> None:
     """Flag the later rows that the model has asked for so far."""
-    row, reach = found.row, look_ahead_of(found.model, found.sample)
+    row, reach = estimate.row, look_ahead_of(estimate.model, estimate.sample)
     if reach.lead:
         row.flag(flags.LOOK_AHEAD, reach.sentence)
     if reach.timing_shift:

@@ -8,14 +8,16 @@ import numpy as np
 from sdfbench.data.sample import Sample
 from sdfbench.errors import EstimationError, listed
 from sdfbench.model.contract import Model
+from sdfbench.model.first_stage import first_stages
 from sdfbench.results import flags
 from sdfbench.results.boards import Row
-from sdfbench.scoring import flagging, specification
-from sdfbench.scoring.charge import add_charge, is_counted, refit_holds_something
-from sdfbench.scoring.draws import Draws, Movement, best_constants, check_unit_weights, run_draws
+from sdfbench.scoring import flagging, point_estimate, specification
+from sdfbench.scoring.charge import add_charge
+from sdfbench.scoring.counting import Count, count_parameters
+from sdfbench.scoring.draws import Draws, Reestimates, best_constants, check_unit_weights, run_draws
 from sdfbench.scoring.out_of_sample import add_out_of_sample, flag_declared_look_ahead, refit_rows
 from sdfbench.scoring.placebo import add_placebo, placebo_shifts
-from sdfbench.scoring.point_estimate import Estimate, estimate
+from sdfbench.scoring.point_estimate import Estimate
 from sdfbench.scoring.refits import Refitter
 from sdfbench.scoring.settings import Settings
 from sdfbench.seeds import derive_seed
@@ -67,120 +69,130 @@ def score_model(
     total += _DRAWS_PER_FIT * (1 + len(refit_rows(sample)))
     done = 0
 
-    def advance(count: int = _DRAWS_PER_FIT) -> None:
+    def advance(steps: int = _DRAWS_PER_FIT) -> None:
         nonlocal done
-        done += count
+        done += steps
         progress(min(done / total, 1))
 
-    found = estimate(model, sample)
+    estimate = point_estimate.estimate(model, sample)
     advance()
-    refitter = Refitter(model, sample, found.fit, settings.full_refit, advance)
-    score = _in_sample(found, settings, refitter, advance)
+    count = count_parameters(estimate, settings.full_refit, lambda: advance(0))
+    if first_stages(model) and count.basis == "measured" and not settings.full_refit:
+        # A first stage that sees returns is estimated again in each draw, in any class of model.
+        estimate = replace(estimate, fit=replace(estimate.fit, refit=None))
+    refitter = Refitter(model, sample, estimate.fit, settings.full_refit, advance)
+    score = _in_sample(estimate, count, settings, refitter, advance)
     if not in_sample_only:
-        add_out_of_sample(found, advance)
-        add_placebo(found, refitter)
-    flag_declared_look_ahead(found)
-    _add_caveats(found, settings, look_ahead)
-    return score, found
+        add_out_of_sample(estimate, advance)
+        add_placebo(estimate, refitter)
+    flag_declared_look_ahead(estimate)
+    _add_caveats(estimate, settings, look_ahead)
+    return score, estimate
 
 
-def derivatives_of(found: Estimate) -> Derivatives | None:
+def derivatives_of(estimate: Estimate) -> Derivatives | None:
     """Return the model's derivatives, or None if inference must work from refits instead."""
     try:
-        return found.fit.derivatives() if found.fit.derivatives else None
+        return estimate.fit.derivatives() if estimate.fit.derivatives else None
     except EstimationError:
         return None
 
 
 def _in_sample(
-    found: Estimate, settings: Settings, refitter: Refitter, advance: Callable[[int], None]
+    estimate: Estimate,
+    count: Count,
+    settings: Settings,
+    refitter: Refitter,
+    advance: Callable[[int], None],
 ) -> Score:
-    row, fit, derivatives = found.row, found.fit, derivatives_of(found)
-    fast = Refitter(found.model, found.sample, fit, False, lambda count: advance(0))
-    fresh = Refitter(found.model, found.sample, fit, True, lambda count: advance(0))
-    check_unit_weights(found, refitter)
-    spike = flagging.lone_period(found)
+    row, fit, derivatives = estimate.row, estimate.fit, derivatives_of(estimate)
+    fast = Refitter(estimate.model, estimate.sample, fit, False, lambda solved: advance(0))
+    fresh = Refitter(estimate.model, estimate.sample, fit, True, lambda solved: advance(0))
+    check_unit_weights(estimate, refitter)
+    spike = flagging.lone_period(estimate)
     linear = derivatives is not None and derivatives.second is None
+    closed_form, measure = linear and count.basis == "counted", count.basis == "measured"
 
-    draws, no_draws, movement = None, spike or "No bootstrap draws were asked for.", None
+    draws, no_draws, reestimates = None, spike or "No bootstrap draws were asked for.", None
     if settings.draws and not spike:
-        draws, no_draws, movement = _draws(found, settings, refitter, linear and is_counted(found))
-    held = bool(fit.refit and fit.n_first_stage and not settings.full_refit)
-    measure = not (is_counted(found) or held)
-    trusts_refit = measure and fit.refit and not settings.full_refit
-    if trusts_refit and refit_holds_something(found, fast, fresh):
-        refitter, movement = fresh, None
-    if (measure or not derivatives) and (movement is None or settings.draws < _LEAST_DRAWS):
-        movement = _least_movement(found, settings, refitter)
-    add_charge(found, movement if measure else None, lambda: advance(0))
+        draws, no_draws, reestimates = _draws(estimate, settings, refitter, closed_form)
+    if measure and fit.refit and not (settings.full_refit or count.refit_is_complete):
+        refitter, reestimates = fresh, None
+    if (measure or not derivatives) and (reestimates is None or settings.draws < _LEAST_DRAWS):
+        reestimates = _least_reestimates(estimate, settings, refitter)
+    add_charge(estimate, count, reestimates, lambda: advance(0))
 
-    # Derivatives describe the whole estimation only if it fits little more than they name.
+    # Use the analytic errors only if the fit has no parameters beyond those in its derivatives.
     complete = derivatives
     if measure and (row.n_params_charged or 0) > (fit.n_params or 0) + 1:
         complete = None
     if spike:
         row.withhold(spike, "hj_interval", "p_spec", "pricing_error_ses")
     else:
-        specification.add_interval(found, complete, movement)
-        specification.add_pricing_error_ses(found, complete, movement)
-        specification.add_specification_test(found, derivatives, fast)
+        specification.add_interval(estimate, complete, reestimates)
+        specification.add_pricing_error_ses(estimate, complete, reestimates)
+        specification.add_specification_test(estimate, derivatives, fast)
     design = derivatives.first if derivatives and linear else None
-    flagging.add_rank_test(found, design)
-    flagging.flag_fit_by_construction(found)
-    flagging.flag_test_assets(found)
-    flagging.flag_wrong_mean(found)
-    if movement and fit.n_params and not movement.moved:
+    flagging.add_rank_test(estimate, design)
+    flagging.flag_fit_by_construction(estimate)
+    flagging.flag_test_assets(estimate)
+    flagging.flag_wrong_mean(estimate)
+    if reestimates and fit.n_params and not reestimates.moved:
         row.warnings.append(
             "The SDF is the same in every bootstrap draw, so the tests ignore its estimation. "
             "Does fit use sample.weights?"
         )
-    p_flat = _p_flat(found, movement) if draws else None
+    p_flat = _p_flat(estimate, reestimates) if draws else None
     return Score(row, draws, no_draws, design if complete else None, p_flat, measure)
 
 
 def _draws(
-    found: Estimate, settings: Settings, refitter: Refitter, closed_form: bool
-) -> tuple[Draws | None, str, Movement | None]:
+    estimate: Estimate, settings: Settings, refitter: Refitter, closed_form: bool
+) -> tuple[Draws | None, str, Reestimates | None]:
     """Return the run's draws, or the reason why there are none."""
-    draws, movement = run_draws(
-        found, refitter, settings.resampling(), plus=True, movement=not closed_form
+    draws, reestimates = run_draws(
+        estimate, refitter, settings.resampling(), plus=True, reestimates=not closed_form
     )
     failed = _failures(draws)
     if reason := refitter.too_many_failed(failed, settings.draws, "bootstrap draws"):
-        found.row.warnings.append(f"It is left out of the bootstrap tests. {reason}")
-        return None, reason, movement
+        estimate.row.warnings.append(f"It is left out of the bootstrap tests. {reason}")
+        return None, reason, reestimates
     if failed:
-        found.row.warnings.append(
+        estimate.row.warnings.append(
             f"Re-estimation failed in {failed} draws, which no row's tests use."
         )
-    return draws, "", movement
+    return draws, "", reestimates
 
 
-def _least_movement(found: Estimate, settings: Settings, refitter: Refitter) -> Movement | None:
+def _least_reestimates(
+    estimate: Estimate, settings: Settings, refitter: Refitter
+) -> Reestimates | None:
     bootstrap = replace(settings.resampling(), draws=_LEAST_DRAWS)
-    draws, movement = run_draws(found, refitter, bootstrap, plus=False, movement=True)
-    if movement and (failed := _failures(draws)):
-        found.row.caveats.append(
+    draws, reestimates = run_draws(estimate, refitter, bootstrap, plus=False, reestimates=True)
+    if reestimates and (failed := _failures(draws)):
+        estimate.row.caveats.append(
             f"Its charge and its interval leave out {failed} of {_LEAST_DRAWS} draws that failed."
         )
-    return movement
+    return reestimates
 
 
 def _failures(draws: Draws) -> int:
     return int(np.count_nonzero(~np.isfinite(draws.hj) & draws.spanned))
 
 
-def _p_flat(found: Estimate, movement: Movement | None) -> float | None:
-    if movement is None or not movement.reshaped:
+def _p_flat(estimate: Estimate, reestimates: Reestimates | None) -> float | None:
+    if reestimates is None or not reestimates.reshaped:
         return None
-    sample = found.sample
+    sample = estimate.sample
     constant = Pricing(best_constants(sample.criterion)[0], sample.whitened, sample.excess)
-    gaps = movement.from_constant
-    return constant_p_value(found.pricing.errors - constant.errors, gaps[np.isfinite(gaps).all(1)])
+    gaps = reestimates.from_constant
+    return constant_p_value(
+        estimate.pricing.errors - constant.errors, gaps[np.isfinite(gaps).all(1)]
+    )
 
 
-def _add_caveats(found: Estimate, settings: Settings, look_ahead: Sequence[str]) -> None:
-    row = found.row
+def _add_caveats(estimate: Estimate, settings: Settings, look_ahead: Sequence[str]) -> None:
+    row = estimate.row
     row.look_ahead = [name for name in row.columns if name in look_ahead]
     if row.look_ahead:
         row.flag(flags.LATER_DATA)
@@ -188,12 +200,12 @@ def _add_caveats(found: Estimate, settings: Settings, look_ahead: Sequence[str])
             f"It reads {listed(row.look_ahead)}, built with later data, so its out-of-sample "
             "distance is not a true forecast."
         )
-    if found.fit.n_first_stage:
+    if estimate.fit.n_first_stage:
         tests = "The interval and the specification test"
-        if found.fit.refit and not settings.full_refit:
+        if estimate.fit.refit and not settings.full_refit:
             rest = (
                 " and the bootstrap tests"
-                if found.fit.placebo
+                if estimate.fit.placebo
                 else ", the bootstrap tests and the placebo"
             )
             tests = f"The interval, the specification test{rest}"

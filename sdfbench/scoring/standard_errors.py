@@ -19,23 +19,23 @@ from sdfbench.stats.variance import long_run_variance
 
 
 def parameter_errors(
-    found: Estimate, settings: Settings, progress: Callable[[float], None] = lambda share: None
+    estimate: Estimate, settings: Settings, progress: Callable[[float], None] = lambda share: None
 ) -> tuple[list[ParameterEstimate], str]:
     """Give each estimate an error that does not assume the model is true, and name the method."""
     parameters = [
-        ParameterEstimate(name=name, estimate=value) for name, value in found.row.params.items()
+        ParameterEstimate(name=name, estimate=value) for name, value in estimate.row.params.items()
     ]
-    derivatives = derivatives_of(found)
+    derivatives = derivatives_of(estimate)
     try:
-        if found.fit.n_first_stage and found.fit.exhibits:
+        if estimate.fit.n_first_stage and estimate.fit.exhibits:
             raise NotApplicable("It would ignore the first stage. See the model's own tables.")
         # Errors that hold a first stage can be far too small, so draws are used if there are any.
-        if derivatives and not (found.fit.n_first_stage and settings.draws >= 2):
-            errors = _robust_errors(found, derivatives)
+        if derivatives and not (estimate.fit.n_first_stage and settings.draws >= 2):
+            errors = _robust_errors(estimate, derivatives)
             method = "Errors are robust to misspecification and to serial correlation."
-            method += " They hold the first stage fixed." if found.fit.n_first_stage else ""
+            method += " They hold the first stage fixed." if estimate.fit.n_first_stage else ""
         else:
-            errors = _bootstrap_errors(found, settings, progress) if parameters else {}
+            errors = _bootstrap_errors(estimate, settings, progress) if parameters else {}
             method = f"Errors come from {settings.draws} block-bootstrap re-estimations."
     except (EstimationError, NotApplicable) as reason:
         return [replace(parameter, reason=str(reason)) for parameter in parameters], ""
@@ -50,24 +50,24 @@ def parameter_errors(
     return parameters, method
 
 
-def _robust_errors(found: Estimate, derivatives: Derivatives) -> dict[str, float]:
+def _robust_errors(estimate: Estimate, derivatives: Derivatives) -> dict[str, float]:
     if not derivatives.names:
         return {}
-    influence, _ = found.pricing.parameter_influence(derivatives)
+    influence, _ = estimate.pricing.parameter_influence(derivatives)
     errors = np.sqrt(np.diag(long_run_variance(influence)) / len(influence))
     return dict(zip(derivatives.names, errors.tolist(), strict=True))
 
 
 def _bootstrap_errors(
-    found: Estimate, settings: Settings, progress: Callable[[float], None]
+    estimate: Estimate, settings: Settings, progress: Callable[[float], None]
 ) -> dict[str, float]:
     if settings.draws < 2:
         raise NotApplicable("Its errors need bootstrap draws.")
-    names, drawn = list(found.fit.params), []
-    for done, [weights] in enumerate(settings.resampling().batches(len(found.sample), 1)):
+    names, drawn = list(estimate.fit.params), []
+    for done, [weights] in enumerate(settings.resampling().batches(len(estimate.sample), 1)):
         progress(done / settings.draws)
         try:
-            params = found.model.fit(found.sample.reweighted(weights)).params
+            params = estimate.model.fit(estimate.sample.reweighted(weights)).params
             drawn.append([params.get(name, math.nan) for name in names])
         except (EstimationError, InputError, NotApplicable, np.linalg.LinAlgError):
             continue  # Counted below.
@@ -75,5 +75,5 @@ def _bootstrap_errors(
     if failed > MOST_FAILED * settings.draws:
         raise NotApplicable(f"Re-estimation failed in {failed} of {settings.draws} draws.")
     if failed:
-        found.row.warnings.append(f"The standard errors leave out {failed} draws that failed.")
+        estimate.row.warnings.append(f"The standard errors leave out {failed} draws that failed.")
     return dict(zip(names, np.std(drawn, axis=0, ddof=1).tolist(), strict=True))

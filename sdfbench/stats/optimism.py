@@ -9,7 +9,7 @@ _REACH = 8
 _SD_PER_MAD = 1.4826
 
 
-def tamed_mean(values: Array) -> float:
+def winsorised_mean(values: Array) -> float:
     """Return the mean of the finite values, with wild ones pulled in so that none decides it."""
     values = values[np.isfinite(values)]
     middle = np.median(values)
@@ -27,7 +27,7 @@ def effective_parameters(sdf: Array, worse_on_sample: Array, better_on_draw: Arr
         sdf: m, (T,).
         worse_on_sample, better_on_draw: The two brackets in each draw, (B,).
     """
-    optimism = tamed_mean(worse_on_sample + better_on_draw)
+    optimism = winsorised_mean(worse_on_sample + better_on_draw)
     return len(sdf) * optimism / (2 * float(np.mean(sdf**2)) or 1.0)
 
 
@@ -42,4 +42,4 @@ def sequential_parameters(sdf: Array, errors: Array, lengths: Array) -> float:
             `lengths`, (J,), periods.
     """
     steps = (np.diff(errors, axis=0) ** 2).sum(axis=1) / -np.diff(1 / lengths)
-    return tamed_mean(steps) / (float(np.mean(sdf**2)) or 1.0)
+    return winsorised_mean(steps) / (float(np.mean(sdf**2)) or 1.0)

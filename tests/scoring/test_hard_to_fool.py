@@ -13,6 +13,7 @@ from sdfbench.scoring.settings import Settings
 from sdfbench_models.consumption import Ccapm, Crra
 from sdfbench_models.factors import Capm, Carhart, Constant, FamaFrench3
 from tests.boards import board_of
+from tests.codings import GeneralTangency
 from tests.markets import excess_sample, factor_market, panel_of
 
 HONEST = [Constant(), Capm(), FamaFrench3()]
@@ -156,13 +157,15 @@ def test_one_wild_draw_does_not_decide_the_charge(quarterly):
     calls = []
 
     def once_wild(sample):
-        fit = undeclared_ff3(sample)
+        fit = GeneralTangency().fit(sample)
         calls.extend([1] * (0 in sample.weights))
-        wild = len(calls) == 7
+        wild = len(calls) == 17
         return replace(fit, sdf=lambda data: fit.sdf(data) * (1000 if wild else 1))
 
-    [row] = board_of(Sample(quarterly), [general(once_wild)], draws=199).rows
-    assert row.n_params_charged == pytest.approx(4.1, rel=0.15)
+    models = [general(once_wild), GeneralTangency()]
+    wild, tame = board_of(Sample(quarterly, start="1963Q3"), models, draws=199).rows
+    assert wild.n_params_charged != tame.n_params_charged
+    assert wild.n_params_charged == pytest.approx(tame.n_params_charged, rel=0.15)
 
 
 @pytest.mark.parametrize(
