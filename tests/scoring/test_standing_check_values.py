@@ -5,7 +5,7 @@ import pytest
 
 from sdfbench.data.manifest import read_manifest
 from sdfbench_models.habit import first_step, marginal_utility
-from tests.standings import TRACKS, section_of, standing_of
+from tests.standings import MODELS, TRACKS, section_of, standing_of
 
 # Each track's attainable squared Sharpe ratio, a year.
 ATTAINABLE = {"quarterly": 0.6614 * 4, "monthly": 0.2882 * 12}
@@ -85,9 +85,11 @@ def test_the_standard_error_and_the_scores_on_each_board(section):
 
 
 @pytest.mark.slow
-def test_the_sieve_models_see_no_held_out_period_and_have_ranks(section):
-    standing = standing_of(section("quarterly"), ["internal-habit", "external-habit", "ezw-smd"])
-    assert all(entry.rank and entry.sharpe_real_time for entry in standing.rows)
+@pytest.mark.parametrize("track", ["quarterly", "quarterly-full"])
+def test_every_built_in_model_that_has_its_data_is_ranked_unless_it_reads_ahead(section, track):
+    standing = standing_of(section(track), MODELS)
+    unranked = {entry.model for entry in standing.rows if entry.status == "ok" and not entry.rank}
+    assert unranked <= {"ultimate-consumption"}
     assert standing["ezw-smd"].sharpe < standing["ezw-smd"].score == 0
 
 

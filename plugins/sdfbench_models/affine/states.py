@@ -69,7 +69,9 @@ class StateBuilder:
             growth = np.column_stack(_growth(sample, consumption))[1:]
             returns = _excess_returns(sample)[1:]
             slopes = _regress(growth, _with_constant(returns), weights)[1:]
-            mimics = slopes * sample["market"].std() / (returns @ slopes).std(axis=0)
+            paths = np.column_stack([sample["market"], returns @ slopes])
+            sds = np.sqrt(np.diag(np.cov(paths.T, aweights=weights)))
+            mimics = slopes * sds[0] / sds[1:]
         return cls(consumption, filled, filler, factor, mimics)
 
     def levels(self, data: Sample) -> Array:
