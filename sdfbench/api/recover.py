@@ -13,6 +13,7 @@ from sdfbench.api.selection import as_list
 from sdfbench.engine.catalogue import Catalogue, DatasetSpec, Entrant, ModelSpec
 from sdfbench.engine.chunks import run_replicates
 from sdfbench.engine.recovery import Studies
+from sdfbench.engine.tracks import TrackData, choose_tracks
 from sdfbench.engine.trials import DRAWS, Lineup
 from sdfbench.errors import InputError, unknown
 from sdfbench.execution.cache import Cache
@@ -21,8 +22,9 @@ from sdfbench.execution.pool import Workers
 from sdfbench.options import DEFAULT_DATASET, Execution, with_options
 from sdfbench.report import recovery
 from sdfbench.report.document import Block
+from sdfbench.results.marks import MARKED_TRUTHS
 from sdfbench.results.recovery import USELESS, Recovered
-from sdfbench.simulation import calibrated, fitted
+from sdfbench.simulation import calibrated, fitted, resampled
 
 _PERIODS = (60, 100_000)
 
@@ -38,12 +40,14 @@ _FULL = {
     "identification": _Size((200,), 40),
     "tests": _Size((200, 600), 1000),
     "ranking": _Size((200, 600), 500),
+    "standing": _Size((), 300),
 }
 _QUICK = {
     "parameters": _Size((200, 600), 20),
     "identification": _Size((200,), 10),
     "tests": _Size((200,), 200),
     "ranking": _Size((200,), 100),
+    "standing": _Size((), 20),
 }
 
 # The ranking study's two fields. The mixed one needs draws, so by default it gets fewer samples.
@@ -51,6 +55,12 @@ _LINEAR = ("constant", "capm", "ff3", "carhart", "ccapm")
 _MIXED = (*_LINEAR, "crra", "pca", "ridge")
 _TRUTHS = {f"{calibrated.PREFIX}{name}": name for name in ("ff3", "ccapm", "constant", "crra")}
 _MIXED_SHARE = 0.2
+# The standing's field, which ccapm joins where it has data. Noise is added to the last model.
+_STANDING_FIELD = ("capm", "ff3", "ff5", "ff6", "carhart")
+_STANDING_TRUTHS = {
+    f"{resampled.PREFIX}{name}": name
+    for name in (*MARKED_TRUTHS, "ff5", "ff6", "ccapm", "constant")
+}
 
 
 class RecoveryReport(Report):
@@ -84,6 +94,10 @@ class RecoveryReport(Report):
             for one in shared.pop("models"):
                 missed = "; ".join(m.mark for m in cell.missed if m.model == one["model"])
                 rows += pd.json_normalize(shared | one | {"missed": missed}).to_dict("records")
+        for rates in result.standings:
+            missed = "; ".join(miss.mark for miss in rates.missed or ())
+            text = {"field": "; ".join(rates.field), "missed": missed}
+            rows.append({"study": "standing", **asdict(rates), **text})
         return pd.DataFrame(rows)
 
     def _content(self) -> Recovered:
@@ -114,7 +128,8 @@ def recover(
         studies: "parameters" (the default) fits each model where it is true. "identification"
             ranks all models on each economy. "tests" measures size and power. "ranking" holds
             the board's rules to their marks on economies calibrated to `dataset`; its field is
-            fixed, and `models` join it as rivals. "all" is all four.
+            fixed, and `models` join it as rivals. It includes "standing", which does the same for
+            a standing's rules, on the embedded tracks' own rows. "all" is every study.
         periods, reps: The sample sizes and the replications; each study has its defaults.
         quick: Make those defaults small.
         dataset: The data to which a model without an economy is fitted, to make one around it,
@@ -149,18 +164,28 @@ def recover(
         plan.result.failures += [e.failure for e in entrants if e.source is None]
         entrants = [entrant for entrant in entrants if entrant.source is not None]
         economies = catalogue.registry().economies
-        if economy not in (None, fitted.NAME, *economies, *_TRUTHS):
-            raise unknown("economy", str(economy), [*economies, fitted.NAME, *_TRUTHS])
-        for_ranking = economy in _TRUTHS and economy not in economies
-        if for_ranking and set(named) not in ({"ranking"}, {"all"}):
+        own_truths = [*_TRUTHS, *_STANDING_TRUTHS]
+        if economy not in (None, fitted.NAME, *economies, *own_truths):
+            raise unknown("economy", str(economy), [*economies, fitted.NAME, *own_truths])
+        for_ranking = economy in own_truths and economy not in economies
+        of_rules = bool(named) and set(named) <= {"ranking", "standing"}
+        if for_ranking and not (of_rules or set(named) == {"all"}):
             raise InputError(f"The economy {economy} serves only --study ranking. Ask for that.")
-        if set(named) == {"ranking"} and economy and not for_ranking:
-            raise unknown("economy of the ranking study:", economy, _TRUTHS)
+        if set(named) == {"standing"} and economy not in (None, *_STANDING_TRUTHS):
+            raise unknown("economy of the standing study:", str(economy), _STANDING_TRUTHS)
+        if of_rules and economy and not for_ranking:
+            raise unknown("economy of the ranking study:", economy, own_truths)
+        wanted = [*named, "standing"] if "ranking" in named else named or ["parameters"]
         chosen = [entry for name, entry in economies.items() if economy in (None, name)]
         for study, default in (_QUICK if quick else _FULL).items():
-            if study not in (named or ["parameters"]) and "all" not in named:
+            if study not in wanted and "all" not in named:
                 continue
             lengths, count = sorted(set(sizes or default.periods)), reps or default.reps
+            if study == "standing" and (for_ranking or not economy):
+                truths = [t for name, t in _STANDING_TRUTHS.items() if economy in (None, name)]
+                if quick and not economy:
+                    truths = list(MARKED_TRUTHS)
+                _plan_standings(plan, catalogue, truths, _Size(lengths, count))
             if study == "ranking" and (for_ranking or not economy):
                 panel = catalogue.dataset(dataset)
                 rivals = entrants if specs else []
@@ -188,6 +213,18 @@ def recover(
         with progress_bar("recover") as progress:
             trials = run_replicates(plan.series, seed, workers, Cache(execution.cache), progress)
     return RecoveryReport(plan.finish(trials))
+
+
+def _plan_standings(plan: Studies, catalogue: Catalogue, truths: list[str], size: _Size) -> None:
+    """A sample is as long as its track, unless `size` has lengths."""
+    for track in choose_tracks([], catalogue):
+        data = TrackData(track, catalogue.dataset(track.dataset))
+        sample = data.selection().sample()
+        field = ["ccapm", *_STANDING_FIELD] if "consumption_growth" in sample else _STANDING_FIELD
+        entrants = catalogue.entrants(field)
+        for truth, length in product(truths, size.periods or [len(sample)]):
+            if truth in (*field, "constant"):
+                plan.add_standing(data, entrants, catalogue.entrants([truth])[0], length, size.reps)
 
 
 def _lineups(

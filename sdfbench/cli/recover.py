@@ -14,7 +14,10 @@ Economy = Annotated[
 ]
 Studies = Annotated[
     list[str] | None,
-    Option(metavar="NAME", help="parameters (the default), ranking, identification, tests or all."),
+    Option(
+        metavar="NAME",
+        help="parameters (the default), ranking, standing, identification, tests or all.",
+    ),
 ]
 Periods = Annotated[
     list[int] | None,
@@ -42,7 +45,7 @@ def recover(
     format: o.Format = "table",
     out: o.Out = None,
 ) -> None:
-    """Test estimators, and the board's tests, on simulated data whose truth is known."""
+    """Test estimators, and the rules of boards and standings, on data whose truth is known."""
     from sdfbench.api.recover import RecoveryReport, recover
 
     compute = partial(

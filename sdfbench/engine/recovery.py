@@ -11,14 +11,23 @@ from sdfbench.engine import trials as run
 from sdfbench.engine.catalogue import Entrant
 from sdfbench.engine.chunks import Replicates
 from sdfbench.engine.selection import identity
+from sdfbench.engine.tracks import TrackData
 from sdfbench.execution.fingerprint import model_digest
 from sdfbench.execution.pool import Crash
 from sdfbench.registry import Entry
 from sdfbench.results.boards import CONFIDENCE, SIGNIFICANCE
-from sdfbench.results.recovery import ErrorRate, Identification, Ranking, Recovered
-from sdfbench.simulation import calibrated, fitted
+from sdfbench.results.recovery import (
+    USELESS,
+    ErrorRate,
+    Identification,
+    Ranking,
+    Recovered,
+    StandingRates,
+)
+from sdfbench.simulation import calibrated, fitted, resampled
 from sdfbench.simulation.economy import Contest, Economy
 from sdfbench.simulation.ranking import Fate, summarise_ranking
+from sdfbench.simulation.standing_study import Outcome, summarise_standings
 from sdfbench.simulation.summary import Trial, mark_convergence, share_error, summarise
 
 
@@ -48,13 +57,13 @@ class Studies:
         trials = partial(run.parameter_trials, entrant, economy)
 
         def enter(outcomes: list[Trial | Crash]) -> None:
-            found = [Trial(failure=t.message) if isinstance(t, Crash) else t for t in outcomes]
-            if all(trial.failure.startswith(run.NOT_APPLICABLE) for trial in found):
-                self.result.skipped.append(f"{label} on {name}: {found[0].failure}")
+            completed = [Trial(failure=t.message) if isinstance(t, Crash) else t for t in outcomes]
+            if all(trial.failure.startswith(run.NOT_APPLICABLE) for trial in completed):
+                self.result.skipped.append(f"{label} on {name}: {completed[0].failure}")
                 return
-            self.result.experiments.append(summarise(name, label, periods, found, unidentified))
-            if all(trial.failure for trial in found):
-                self.result.failures.append(f"{label} on {name}: {found[0].failure}")
+            self.result.experiments.append(summarise(name, label, periods, completed, unidentified))
+            if all(trial.failure for trial in completed):
+                self.result.failures.append(f"{label} on {name}: {completed[0].failure}")
 
         key = ["parameters", entrant.label, entrant.digest, digest]
         self._add(trials, list[Trial], key, periods, reps, built_in and entrant.built_in, enter)
@@ -65,9 +74,9 @@ class Studies:
         name, digest, built_in = self._noted(economy)
 
         def enter(outcomes: list[dict[str, str] | Crash]) -> None:
-            found = self._without_crashes(outcomes, name)
+            completed = self._without_crashes(outcomes, name)
             for entrant in entrants:
-                fates = [trial.get(entrant.label, "failed") for trial in found]
+                fates = [trial.get(entrant.label, "failed") for trial in completed]
                 if set(fates) != {"not-applicable"}:
                     kept = fates.count("wins") + fates.count("in")
                     row = Identification(
@@ -93,10 +102,10 @@ class Studies:
         nulls = dict(zip(("spec., benchmark", "spec., rival"), contest.true, strict=True))
 
         def enter(outcomes: list[dict[str, float | None] | Crash]) -> None:
-            found = self._without_crashes(outcomes, f"{name}, {contest.name}")
-            for test in dict.fromkeys(test for trial in found for test in trial):
+            completed = self._without_crashes(outcomes, f"{name}, {contest.name}")
+            for test in dict.fromkeys(test for trial in completed for test in trial):
                 level = round(1 - CONFIDENCE, 12) if test == "confidence set" else SIGNIFICANCE
-                p_values = [p for trial in found if (p := trial.get(test)) is not None]
+                p_values = [p for trial in completed if (p := trial.get(test)) is not None]
                 rejections = sum(p <= level for p in p_values) / max(len(p_values), 1)
                 row = ErrorRate(
                     economy=name,
@@ -122,15 +131,17 @@ class Studies:
         name, truth = calibrated.PREFIX + lineup.truth, lineup.true_row
 
         def enter(outcomes: list[dict[str, Fate] | Crash]) -> None:
-            found = self._without_crashes(outcomes, name)
-            for model in dict.fromkeys(model for trial in found for model in trial):
-                failures = [trial[model].failure for trial in found if model in trial]
+            completed = self._without_crashes(outcomes, name)
+            for model in dict.fromkeys(model for trial in completed for model in trial):
+                failures = [trial[model].failure for trial in completed if model in trial]
                 if all(failure.startswith(run.NOT_APPLICABLE) for failure in failures):
                     self.result.skipped.append(f"{model} in the ranking study: {failures[0]}")
-                    found = [{k: v for k, v in trial.items() if k != model} for trial in found]
+                    completed = [
+                        {k: v for k, v in trial.items() if k != model} for trial in completed
+                    ]
                 elif all(failures):
                     self.result.failures.append(f"{model} on {name}: {failures[0]}")
-            if any(truth in trial for trial in found):
+            if any(truth in trial for trial in completed):
                 cell = Ranking(
                     economy=name,
                     entered=lineup.name,
@@ -139,7 +150,7 @@ class Studies:
                     periods=periods,
                     reps=reps,
                 )
-                summarise_ranking(cell, found)
+                summarise_ranking(cell, completed)
                 self.result.rankings.append(cell)
                 self.result.economies[name] = (
                     f"Normal rows with the moments of {panel.name}, priced by the fit of "
@@ -157,6 +168,35 @@ class Studies:
         key += [part for e in lineup.entrants for part in (e.label, e.digest)]
         built_in = all(entrant.built_in for entrant in lineup.entrants)
         self._add(trials, list[dict[str, Fate]], key, periods, reps, built_in, enter)
+
+    def add_standing(
+        self, data: TrackData, entrants: Sequence[Entrant], truth: Entrant, periods: int, reps: int
+    ) -> None:
+        name, track, selection = resampled.PREFIX + truth.label, data.track.name, data.selection()
+        labels = [entrant.label for entrant in entrants]
+
+        def enter(outcomes: list[Outcome | Crash]) -> None:
+            if good := [one for one in self._without_crashes(outcomes, name) if one]:
+                cell = StandingRates(
+                    track=track,
+                    truth=truth.label,
+                    field=[*labels, USELESS, f"{labels[-1]}+{USELESS}"],
+                    periods=periods,
+                    reps=reps,
+                    failures=reps - len(good),
+                )
+                summarise_standings(cell, good)
+                self.result.standings.append(cell)
+                self.result.economies[f"{resampled.PREFIX}M"] = (
+                    "A track's own rows drawn at random, with the assets' means moved until the "
+                    "fit of the model M prices them."
+                )
+
+        trials = partial(run.standing_trials, entrants, truth, selection)
+        key: list[object] = ["standing", str(identity(selection.sample(), data.panel))]
+        key += [part for e in (truth, *entrants) for part in (e.label, e.digest)]
+        built_in = all(entrant.built_in for entrant in (truth, *entrants))
+        self._add(trials, list[Outcome], key, periods, reps, built_in, enter)
 
     def finish(self, trials: Sequence[list[Any]]) -> Recovered:
         for enter, outcomes in zip(self._entries, trials, strict=True):
@@ -193,7 +233,8 @@ class Studies:
         digest = model_digest(item) if isinstance(target, str) else None
         return item.name, digest, economy.plugin.built_in
 
-    def _without_crashes(self, outcomes: list[Any], subject: str) -> list[dict[str, Any]]:
+    def _without_crashes(self, outcomes: list[Any], subject: str) -> list[Any]:
+        """Report each crash, and put an empty trial in its place."""
         self.result.failures += [
             f"{subject}: {t.message}" for t in outcomes if isinstance(t, Crash)
         ]

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from sdfbench.data.panel import Panel
 from sdfbench.data.sample import Sample
 from sdfbench.engine.catalogue import Entrant
+from sdfbench.engine.selection import Selection
 from sdfbench.errors import NotApplicable, describe
 from sdfbench.execution.pool import OnProgress
 from sdfbench.model.contract import Model, Recovery
@@ -25,6 +27,8 @@ from sdfbench.simulation.calibrated import GENERAL, AsGeneral, CalibratedEconomy
 from sdfbench.simulation.economy import Contest, Economy, Simulation
 from sdfbench.simulation.fitted import FittedEconomy
 from sdfbench.simulation.ranking import Fate, board_of, judge, population_distance
+from sdfbench.simulation.resampled import ResampledEconomy
+from sdfbench.simulation.standing_study import Outcome, WithNoise, judge_standing
 from sdfbench.simulation.summary import Trial
 
 DRAWS = 199
@@ -72,7 +76,7 @@ class Lineup:
 
     @property
     def true_row(self) -> str:
-        return self.truth + GENERAL * (self.truth == self.as_general)
+        return self.truth + GENERAL if self.truth == self.as_general else self.truth
 
 
 def in_experiment(model: Model) -> Model:
@@ -105,10 +109,10 @@ def _parameter_trial(
 ) -> Trial:
     truth = {**simulation.params, **(declared.params if at_home else {})}
     try:
-        found = estimate(model, sample)
+        fitted = estimate(model, sample)
         estimates = {
             p.name: (p.estimate, p.standard_error)
-            for p in parameter_errors(found, Settings(draws=0))[0]
+            for p in parameter_errors(fitted, Settings(draws=0))[0]
         }
         estimates |= declared.measure(sample) if declared.measure else {}
         compared = {}
@@ -122,10 +126,10 @@ def _parameter_trial(
         if at_home and (absent := declared.params.keys() - compared.keys()):
             raise ValueError(f"Its recovery names {min(absent)}, which the fit does not report.")
     except Exception as error:
-        return Trial(failure=NOT_APPLICABLE * isinstance(error, NotApplicable) + describe(error))
+        return Trial(failure=_failure(error))
     true = simulation.sdf / (simulation.sdf.mean() if sample.excess else 1)
     return Trial(
-        compared, float(np.sqrt(np.mean((found.pricing.sdf - true) ** 2))), float(true.std())
+        compared, float(np.sqrt(np.mean((fitted.pricing.sdf - true) ** 2))), float(true.std())
     )
 
 
@@ -198,12 +202,33 @@ def ranking_trials(
                 distances[model.label] = population_distance(model, economy.population)
                 models[model.label] = model
             except Exception as error:
-                prefix = NOT_APPLICABLE * isinstance(error, NotApplicable)
-                left_out[model.label] = Fate(failure=prefix + describe(error))
+                left_out[model.label] = Fate(failure=_failure(error))
         return [
             judge(models, distances, lineup.true_row, sample, settings) | left_out
             for _, sample, settings in chunk.histories(economy, progress)
         ]
+
+
+def standing_trials(
+    field: Sequence[Entrant], truth: Entrant, data: Selection, chunk: Chunk, progress: OnProgress
+) -> list[Outcome]:
+    """The `field` holds linear models. Noise joins it alone, and beside the last one's factors."""
+    with ExitStack() as stack:
+        true, *models = (
+            cast(LinearModel, stack.enter_context(e.loaded())) for e in (truth, *field)
+        )
+        models += [Useless(), WithNoise(models[-1])]
+        economy = ResampledEconomy(true, data.panel, data.sample())
+        return [
+            judge_standing(models, true, sample, economy.sharpe)
+            for _, sample, _ in chunk.histories(economy, progress)
+        ]
+
+
+def _failure(error: Exception) -> str:
+    if isinstance(error, NotApplicable):
+        return NOT_APPLICABLE + describe(error)
+    return describe(error)
 
 
 def _compared(sample: Sample, scores: Sequence[Score]) -> Board:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean
 
-from sdfbench.exhibits import Cell, Table
+from sdfbench.exhibits import Cell, Table, shown
 from sdfbench.report.cells import MISSING, fixed
 from sdfbench.report.document import Block, Bullets, Details, Heading
 from sdfbench.results.boards import BEATING, SIGNIFICANCE
@@ -23,7 +23,7 @@ _MISSED = {
 
 
 def percent(share: float | None) -> str:
-    return MISSING if share is None else f"{share:.0%}"
+    return MISSING if share is None else shown(f"{share:.0%}", 100 * share)
 
 
 def answer(cells: Sequence[Ranking]) -> list[str]:
@@ -37,7 +37,7 @@ def answer(cells: Sequence[Ranking]) -> list[str]:
         )
         if rest := [f"{name} {_first(its, 'penalised')}" for name, its in others]:
             text += f" Other true models, by the penalised distance: {', '.join(rest)}."
-        beaten = _range(cell[cell.truth].beaten for cell in own)
+        beaten = percent_range(cell[cell.truth].beaten for cell in own)
         said.append(f"{text} The true model is called beaten in {beaten} of samples.")
     worst: dict[tuple[str, str], Miss] = {}
     for miss in sorted((miss for cell in cells for miss in cell.missed), key=_size_of):
@@ -150,7 +150,7 @@ def _remarks(cell: Ranking) -> list[str]:
         for one in cell.models
         if one.failures
     ]
-    return [missed] * bool(cell.missed) + failed
+    return [missed, *failed] if cell.missed else failed
 
 
 def _miss(miss: Miss) -> str:
@@ -165,7 +165,7 @@ def _size_of(miss: Miss) -> float:
 
 
 def _first(cells: Sequence[Ranking], measure: str) -> str:
-    return _range(cell[cell.truth].first.get(measure) for cell in cells)
+    return percent_range(cell[cell.truth].first.get(measure) for cell in cells)
 
 
 def _key(cell: Ranking) -> list[Cell]:
@@ -188,7 +188,7 @@ def _mean(shares: Iterable[float | None]) -> float | None:
     return fmean(known) if known else None
 
 
-def _range(shares: Iterable[float | None]) -> str:
+def percent_range(shares: Iterable[float | None]) -> str:
     known = [share for share in shares if share is not None]
     ends = min(known, default=None), max(known, default=None)
     return " to ".join(dict.fromkeys(map(percent, ends)))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sdfbench.exhibits import Cell, Table, shown
-from sdfbench.report import ranking_study
+from sdfbench.report import ranking_study, standing_study
 from sdfbench.report.cells import fixed, percent
 from sdfbench.report.description import describe
 from sdfbench.report.document import Block, Bullets, Heading, Paragraph
@@ -25,6 +25,8 @@ from sdfbench.results.verdict import named
 def document(result: Recovered) -> list[Block]:
     blocks: list[Block] = [Heading("Estimators and tests against simulated truth")]
     blocks += map(Paragraph, _answers(result))
+    if result.standings:
+        blocks += standing_study.document(result.standings)
     if cells := result.rankings:
         blocks += describe(
             ranking_study.document(cells),
@@ -47,6 +49,7 @@ def document(result: Recovered) -> list[Block]:
 def contents(result: Recovered) -> str:
     """Name the studies that a result holds."""
     studies = {
+        "standings": result.standings,
         "whole boards": result.rankings,
         "known parameters": result.experiments,
         "which model wins": result.identification,
@@ -74,7 +77,9 @@ def sizes(rates: Sequence[ErrorRate], rankings: Sequence[Ranking] = ()) -> str:
 
 def _answers(result: Recovered) -> list[str]:
     """Say in a few sentences what each study found."""
-    said = ranking_study.answer(result.rankings) if result.rankings else []
+    said = standing_study.answer(result.standings)
+    if result.rankings:
+        said += ranking_study.answer(result.rankings)
     if experiments := result.experiments:
         models = {e.model for e in experiments}
         missing = list(dict.fromkeys(e.model for e in experiments if not e.passed))

@@ -32,3 +32,19 @@ RANKING_MARKS = (
     f"{SIZE[0]:.0%} to {SIZE[1]:.0%} of the time. With under {ENOUGH_SAMPLES} samples, each mark "
     "is widened by two Monte Carlo errors."
 )
+
+# The marks of a standing's rules, by their keys in `StandingRates`, and the truths that they bind.
+MARKED_TRUTHS = ("capm", "ff3", "carhart")
+STANDING = {
+    "truth_or_larger_leads": (0.90, 1.0),
+    "noise_leads": (0.0, 0.05),
+    "truth_behind": (0.0, 0.10),
+}
+ENOUGH_STANDINGS = 300
+STANDING_MARKS = (
+    f"To pass, where one of {', '.join(MARKED_TRUTHS)} is true, it or a larger model must lead at "
+    f"least {STANDING['truth_or_larger_leads'][0]:.0%} of the time, noise at most "
+    f"{STANDING['noise_leads'][1]:.0%}, and it may be called behind at most "
+    f"{STANDING['truth_behind'][1]:.0%}. With under {ENOUGH_STANDINGS} samples, each mark is "
+    "widened by two Monte Carlo errors."
+)

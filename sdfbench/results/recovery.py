@@ -115,7 +115,7 @@ class Competitor:
 
 @dataclass(kw_only=True)
 class Miss:
-    """A share that is outside its mark; `mark` is the share's key in `Competitor`."""
+    """A share that is outside its mark; `mark` is the share's key in `Competitor` or the cell."""
 
     mark: str
     model: str
@@ -147,6 +147,41 @@ class Ranking:
 
 
 @dataclass(kw_only=True)
+class StandingRates:
+    """What standings conclude where `truth` is true, as shares of the samples of one track's rows.
+
+    A share that speaks of the true model is None if that is the constant.
+
+    Attributes:
+        field: The models that are ranked. Two have a factor of pure noise.
+        truth_or_larger_leads: The leader is the true model, or one without noise that nests it.
+        mean_sharpe: The true model's held-out Sharpe ratio, on average over the samples.
+        population_sharpe: What it would earn if nothing had to be estimated.
+        covers_mean, covers_population: Its 90% interval holds each of those.
+        missed: The marks that the cell misses; None if it has none to meet.
+    """
+
+    track: str
+    truth: str
+    field: list[str]
+    periods: int
+    reps: int
+    failures: int
+    truth_leads: float | None = None
+    truth_or_larger_leads: float | None = None
+    noise_leads: float | None = None
+    truth_behind: float | None = None
+    capm_behind: float | None = None
+    noise_beats_constant: float | None = None
+    any_beats_constant: float | None = None
+    mean_sharpe: float | None = None
+    population_sharpe: float | None = None
+    covers_mean: float | None = None
+    covers_population: float | None = None
+    missed: list[Miss] | None = None
+
+
+@dataclass(kw_only=True)
 class Recovered:
     """The studies of `recover`. `skipped` says why a model has no experiment."""
 
@@ -156,6 +191,7 @@ class Recovered:
     identification: list[Identification] = field(default_factory=list)
     error_rates: list[ErrorRate] = field(default_factory=list)
     rankings: list[Ranking] = field(default_factory=list)
+    standings: list[StandingRates] = field(default_factory=list)
     economies: dict[str, str] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
