@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from sdfbench.api.run import run
     from sdfbench.api.score import score
     from sdfbench.api.site import build_site
+    from sdfbench.api.verify import verify
     from sdfbench.data.dataset import Dataset
     from sdfbench.data.panel import Panel
     from sdfbench.data.sample import Sample
@@ -51,6 +52,7 @@ _HOMES = {
     "api.site": ["build_site"],
     "api.plugins": ["check_model", "new_model"],
     "api.score": ["score"],
+    "api.verify": ["verify"],
     "api.full_data": ["build_datasets", "fetch_datasets"],
     "api.frames": ["from_frame"],
     "data.dataset": ["Dataset"],
@@ -110,6 +112,7 @@ __all__ = [
     "replicate",
     "run",
     "score",
+    "verify",
 ]
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import msgspec
 
 from sdfbench.errors import InputError, unknown
+from sdfbench.reading_log import note_file
 
 __all__ = ["Track", "TrackBoard", "read_tracks"]
 
@@ -76,7 +77,8 @@ def read_tracks(path: str | Path) -> list[Track]:
     """
     file = Path(path).expanduser()
     try:
-        content = tomllib.loads(file.read_text(encoding="utf-8-sig"))
+        note_file(file, text := file.read_bytes())
+        content = tomllib.loads(text.decode("utf-8-sig"))
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}. Check the path.") from error
     except (tomllib.TOMLDecodeError, UnicodeError) as error:

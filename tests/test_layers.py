@@ -9,7 +9,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 BASE = {"arrays", "compiled", "errors", "exhibits", "formats", "periods", "plugin_source"}
-BASE |= {"options", "seeds", "storage"}
+BASE |= {"options", "reading_log", "seeds", "storage"}
 LAYERS = [
     BASE,
     {"results"},

@@ -9,6 +9,7 @@ from sdfbench.api.listings import dataset_facts
 from sdfbench.api.own_models import OwnModels, own_models
 from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
+from sdfbench.api.recording import recorded
 from sdfbench.api.selection import add_reading, as_list, file_notes
 from sdfbench.data.extension import extended
 from sdfbench.data.inputs import Reader
@@ -46,6 +47,7 @@ class _Prepared:
     notes: list[str]
 
 
+@recorded
 @with_options(without=["dataset", "assets", "conditional", "scaling", "full_refit"])
 def benchmark(
     models: ModelSpec | Sequence[ModelSpec] = (),

@@ -13,6 +13,7 @@ from sdfbench.api.factor_inputs import (
     settle_trading,
 )
 from sdfbench.api.provenance import command_line, provenance
+from sdfbench.api.recording import recorded
 from sdfbench.api.report import Report, entry
 from sdfbench.api.selection import as_list, select, select_own_returns
 from sdfbench.data.inputs import Input
@@ -100,6 +101,7 @@ class FactorReport(Report):
         return document.document(self._result)
 
 
+@recorded
 @with_options(positional=["dataset"], without=["sdfs", "scheduler", "cache"])
 def factors(
     models: ModelSpec | Sequence[ModelSpec] = (),

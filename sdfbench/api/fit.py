@@ -8,6 +8,7 @@ import pandas as pd
 from sdfbench.api.own_models import OwnModels
 from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
+from sdfbench.api.recording import recorded
 from sdfbench.api.report import Report
 from sdfbench.api.selection import add_reading, file_notes, select
 from sdfbench.engine.board_jobs import checked_identity
@@ -66,6 +67,7 @@ class FitReport(Report):
         return fits.document(self._result)
 
 
+@recorded
 @with_options(
     positional=["dataset"],
     without=["sdfs", "full_refit", "scheduler", "cache"],

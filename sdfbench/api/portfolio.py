@@ -12,6 +12,7 @@ import pandas as pd
 from sdfbench.api.listings import load_dataset
 from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
+from sdfbench.api.recording import recorded
 from sdfbench.api.report import Report
 from sdfbench.data.extension import extended
 from sdfbench.data.inputs import Reader
@@ -103,6 +104,7 @@ class PortfolioReport(Report):
         return portfolios.document(self._result)
 
 
+@recorded
 @with_options(
     positional=["dataset"],
     without=["assets", "conditional", "scaling", "bootstrap", "block_length", "full_refit"],

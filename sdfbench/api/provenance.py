@@ -25,9 +25,12 @@ _FLAGS = {
 }
 
 
+def versions() -> dict[str, str]:
+    return {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
+
+
 def provenance(command: str, seed: int, draws: int) -> Provenance:
-    versions = {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
-    return Provenance(versions=versions, seed=seed, draws=draws, command=command)
+    return Provenance(versions=versions(), seed=seed, draws=draws, command=command)
 
 
 def command_line(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
+from sdfbench.api.recording import recorded
 from sdfbench.api.report import Report
 from sdfbench.api.selection import as_list
 from sdfbench.engine.catalogue import Catalogue, DatasetSpec, Entrant, ModelSpec
@@ -107,6 +108,7 @@ class RecoveryReport(Report):
         return recovery.document(self._result)
 
 
+@recorded
 @with_options()
 def recover(
     models: ModelSpec | Sequence[ModelSpec] = (),

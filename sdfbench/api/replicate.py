@@ -9,6 +9,7 @@ import pandas as pd
 from sdfbench.api.listings import load_dataset
 from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
+from sdfbench.api.recording import recorded
 from sdfbench.api.report import Report
 from sdfbench.engine.catalogue import Catalogue
 from sdfbench.errors import EstimationError, InputError, listed, unknown
@@ -16,6 +17,7 @@ from sdfbench.execution.pool import Crash, Job, OnProgress, Workers
 from sdfbench.execution.snapshot import Snapshot
 from sdfbench.exhibits import Chart, Table
 from sdfbench.options import Execution, with_options
+from sdfbench.reading_log import logging_reads, note_dataset
 from sdfbench.replication import Findings, Replication, Rerun
 from sdfbench.report import replications
 from sdfbench.report.document import Block
@@ -60,6 +62,7 @@ class ReplicationReport(Report):
         return replications.document(self._result)
 
 
+@recorded
 @with_options(without=["scheduler", "cache"])
 def replicate(
     paper: str | Replication,
@@ -92,7 +95,9 @@ def replicate(
             outcome = workers.run_one(job, progress)
     if isinstance(outcome, Crash):
         raise EstimationError(f"Replication {replication.name} failed. {outcome.message}")
-    findings, counts = outcome
+    findings, counts, datasets = outcome
+    for name, digest in datasets.items():
+        note_dataset(name, digest)
     arguments = {"paper_draws": paper_draws, "draws": draws, "seed": seed}
     command = command_line(replicate, arguments, replication.name)
     return ReplicationReport(
@@ -130,7 +135,8 @@ def _compare(
     seed: int,
     jobs: int,
     progress: OnProgress,
-) -> tuple[Findings, list[DrawCount]]:
-    """This runs in a worker."""
+) -> tuple[Findings, list[DrawCount], dict[str, str | None]]:
+    """This runs in a worker, so it also returns the digests of the datasets that it read."""
     run = Rerun(dataset=cache(load_dataset), draws=draws, seed=seed, jobs=jobs, progress=progress)
-    return replication.compare(run), list(run.counts.values())
+    with logging_reads() as log:
+        return replication.compare(run), list(run.counts.values()), log.datasets

@@ -8,6 +8,7 @@ from sdfbench.api.leaderboard import Leaderboard
 from sdfbench.api.listings import dataset_facts
 from sdfbench.api.progress import progress_bar
 from sdfbench.api.provenance import command_line, provenance
+from sdfbench.api.recording import recorded
 from sdfbench.api.selection import add_reading, as_list, file_notes, select
 from sdfbench.data.panel import Panel
 from sdfbench.engine.board_jobs import BoardPlan, compute_boards
@@ -33,6 +34,7 @@ from sdfbench.scoring.held_out import add_held_out, other_sets
 from sdfbench.scoring.settings import Settings
 
 
+@recorded
 @with_options(positional=["dataset"])
 def run(
     models: ModelSpec | Sequence[ModelSpec] = (),

@@ -4,6 +4,7 @@ from sdfbench.api.leaderboard import Leaderboard
 from sdfbench.api.listings import dataset_facts
 from sdfbench.api.own_models import OwnModels
 from sdfbench.api.provenance import command_line, provenance
+from sdfbench.api.recording import recorded
 from sdfbench.api.run import describe_board, scored_boards
 from sdfbench.api.selection import select_own_returns
 from sdfbench.data.inputs import Input
@@ -29,6 +30,7 @@ from sdfbench.results.ranking import measure_name
 from sdfbench.scoring.settings import Settings
 
 
+@recorded
 @with_options(
     positional=["sdfs", "factors"],
     without=["dataset", "assets", "conditional", "scaling", "full_refit"],

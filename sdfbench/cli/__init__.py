@@ -19,6 +19,7 @@ from sdfbench.cli import (
     run,
     score,
     site,
+    verify,
 )
 from sdfbench.cli.output import complain
 from sdfbench.cli.streams import guarded_streams
@@ -40,6 +41,7 @@ app.command()(portfolio.portfolio)
 app.command()(recover.recover)
 app.command()(replicate.replicate)
 app.command()(site.site)
+app.command()(verify.verify)
 app.add_typer(models.app, name="models")
 app.add_typer(data.app, name="data")
 app.add_typer(cache.app, name="cache")

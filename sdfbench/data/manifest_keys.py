@@ -15,6 +15,7 @@ from sdfbench.data.tables.keys import DataFile, split_keys, to_file
 from sdfbench.errors import InputError, unknown
 from sdfbench.options import Aggregate
 from sdfbench.periods import Frequency
+from sdfbench.reading_log import note_file
 
 SCHEMA = 1
 
@@ -63,6 +64,7 @@ def read_keys(path: Path) -> tuple[dict[str, Any], str]:
         ) from error
     if len(data) > _MAX_BYTES:
         raise InputError(f"{path} is too large to be a manifest. {_EXAMPLE}")
+    note_file(path, data)
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         keys = tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))

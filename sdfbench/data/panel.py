@@ -1,5 +1,6 @@
 """A dataset in memory."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -97,6 +98,14 @@ class Panel:
     def to_frame(self) -> pd.DataFrame:
         """Return a copy of all the series."""
         return self.frame.copy()
+
+    def digest(self) -> str:
+        """Return a SHA-256 of the series, with their names and periods."""
+        frame = self.with_later_rows()
+        names = "\n".join([*frame.columns, str(frame.index[0]), str(frame.index[-1])])
+        # NaN has several bit patterns.
+        values = np.nan_to_num(frame.to_numpy(dtype="<f8"), nan=-np.inf)
+        return hashlib.sha256(names.encode(errors="replace") + values.tobytes()).hexdigest()
 
     def without_inputs(self) -> "Panel":
         """Return the panel as a registered dataset, whose files are not the user's."""

@@ -20,6 +20,8 @@ from sdfbench.execution.snapshot import Snapshot
 from sdfbench.model.contract import Model
 from sdfbench.model.supplied import SuppliedFactors, SuppliedSdf
 from sdfbench.plugin_source import Plugin, installed_plugins
+from sdfbench.plugin_source.inputs import note_sources
+from sdfbench.reading_log import logging_reads, note_dataset
 from sdfbench.registry import Entry, Failure, Registry, note_replacement
 
 ModelSpec = str | Path | Model | type[Model]
@@ -107,14 +109,18 @@ class Catalogue:
         self._held: list[tuple[ModelSpec, Entrant]] = []
         for plugin in installed_plugins():
             if plugin.built_in:
-                self._registry.add(plugin)
+                with logging_reads():  # The files that it reads are not the user's inputs.
+                    self._registry.add(plugin)
             else:
                 self._waiting.append(plugin)
 
     def registry(self) -> Registry:
         """Return the registry with every installed plugin loaded."""
         waiting, self._waiting = self._waiting, []
-        self._add_screened([plugin.as_it_is_now() for plugin in waiting])
+        plugins = [plugin.as_it_is_now() for plugin in waiting]
+        for plugin in plugins:
+            note_sources(plugin)
+        self._add_screened(plugins)
         return self._registry
 
     def add_file(self, text: str) -> Plugin:
@@ -128,6 +134,7 @@ class Catalogue:
             taken = {plugin.name for plugin in self._files.values()}
             name = text if path.name in taken else path.name
             self._files[path] = Plugin(name, path).as_it_is_now()
+            note_sources(self._files[path], Path(text).expanduser())
             self._add_screened([self._files[path]])
         return self._files[path]
 
@@ -148,11 +155,15 @@ class Catalogue:
                 raise InputError(f"{error} For your own file, use sdfbench score or a manifest.")
             raise error
         try:
-            return self._registry.datasets[name].item.load().without_inputs()
+            with logging_reads():  # Its files are not the user's inputs.
+                panel = self._registry.datasets[name].item.load().without_inputs()
         except InputError:
+            note_dataset(name, None)
             raise
         except Exception as error:
             raise InputError(f"Dataset {name} did not load. {describe(error)}") from error
+        note_dataset(name, panel.digest())
+        return panel
 
     def entrants(self, specs: Sequence[ModelSpec]) -> list[Entrant]:
         """Resolve the specs, each model once. No spec, or "all", means every registered model."""

@@ -9,6 +9,7 @@ from typing import Any
 import msgspec
 
 from sdfbench.errors import InputError, unknown
+from sdfbench.reading_log import note_file
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +33,7 @@ def read_suite(path: Path) -> list[SuiteBoard]:
     """Read the `[[boards]]` tables. Paths of manifests and plugins start at the suite's folder."""
     try:
         text = path.read_bytes()
+        note_file(path, text)
         wide = text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         content = tomllib.loads(text.decode("utf-16" if wide else "utf-8-sig"))
     except OSError as error:

@@ -30,13 +30,19 @@ _KINDS: dict[type[Stored], tuple[str, str]] = {
 }
 
 
+def result_file(path: Path) -> Path:
+    """Return `path`, or the result file in it if it is a folder that --out wrote."""
+    if not path.is_dir():
+        return path
+    files = [path / name for name, _ in _KINDS.values() if (path / name).exists()]
+    if len(files) != 1:
+        raise InputError(f"{path} holds {len(files)} result files. Name the file itself.")
+    return files[0]
+
+
 def read_stored(path: Path) -> Stored:
     """Open any result file, or the one in a folder that --out wrote."""
-    if path.is_dir():
-        files = [path / name for name, _ in _KINDS.values() if (path / name).exists()]
-        if len(files) != 1:
-            raise InputError(f"{path} holds {len(files)} result files. Name the file itself.")
-        [path] = files
+    path = result_file(path)
     content = read_json(path)
     keys = content if isinstance(content, dict) else {}
     return convert(

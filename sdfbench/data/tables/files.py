@@ -17,6 +17,7 @@ from sdfbench.data.tables.grid import Grid, Rows, check_size, frame_grid, to_cel
 from sdfbench.data.tables.matlab import matlab_grid
 from sdfbench.data.tables.text import text_grid
 from sdfbench.errors import InputError, describe
+from sdfbench.reading_log import note_digest
 
 MAX_BYTES = 500_000_000
 MAX_MEMBERS = 1_000
@@ -59,6 +60,7 @@ def read_grids(path: str | os.PathLike[str], *, encoding: str | None = None) -> 
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.{keys}") from error
     _check_bytes(source, len(data))
     digest = hashlib.sha256(data).hexdigest()
+    note_digest(path, digest)
     return [replace(grid, sha256=digest) for grid in _unpacked(data, source, encoding)]
 
 
