@@ -1,5 +1,6 @@
 """The worker process: run the jobs that arrive on standard input, one at a time."""
 
+import gc
 import io
 import os
 import pickle
@@ -9,9 +10,8 @@ import sys
 import threading
 import time
 from functools import partial
+from importlib import import_module
 from typing import IO
-
-import pandas  # noqa: F401  Every job needs it, and its import should not count against a timeout.
 
 from sdfbench.errors import describe
 from sdfbench.execution.forking import CAN_FORK, Forker, Send
@@ -28,6 +28,12 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Windows has no Greek by default.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what an interrupt means.
+    # Every job needs pandas, and its import should not count against a timeout. Looking for
+    # garbage among its objects, now and later, would cost a fifth of that time.
+    gc.disable()
+    import_module("pandas")
+    gc.freeze()
+    gc.enable()
     pipes = [incoming.fileno(), outgoing.fileno()]
     jobs: queue.SimpleQueue[tuple[bytes, bool]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, jobs), daemon=True).start()

@@ -1,6 +1,7 @@
 """A model's distances in the bootstrap draws, in each of which it is estimated again."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,8 @@ from sdfbench.scoring.refits import Batch, Refitter
 from sdfbench.stats.criterion import Criterion
 from sdfbench.stats.linear import linear_coefficients
 from sdfbench.stats.resampling import Bootstrap
+
+_CONSTANT_FITS: WeakKeyDictionary[Criterion, tuple[Array, Array]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +70,17 @@ def are_multiples(sdfs: Array, sdf: Array) -> NDArray[np.bool_]:
 
 def best_constants(criterion: Criterion) -> Array:
     """Return the constant SDF that prices best in each problem, (B, T)."""
-    ones = np.ones((criterion.weights.shape[1], 1))
-    return linear_coefficients(criterion, ones) * ones.T
+    levels, _ = _constant_fit(criterion)
+    return np.repeat(levels, criterion.weights.shape[1], axis=1)
+
+
+def _constant_fit(criterion: Criterion) -> tuple[Array, Array]:
+    """Return the best constants, (B, 1), and their HJ², (B,). Every model on a board needs them."""
+    if criterion not in _CONSTANT_FITS:
+        ones = np.ones((criterion.weights.shape[1], 1))
+        levels = linear_coefficients(criterion, ones)
+        _CONSTANT_FITS[criterion] = levels, criterion.squared_distance(levels * ones.T)
+    return _CONSTANT_FITS[criterion]
 
 
 def check_unit_weights(estimate: Estimate, refitter: Refitter) -> None:
@@ -95,11 +107,12 @@ def run_draws(
         if not len(criterion):
             continue
         spanned[places] = True
-        constants = best_constants(criterion)
-        values[0, places] = squared = criterion.squared_distance(batch.sdfs)
         if plus:
-            values[1, places] = criterion.squared_plus_distance(batch.sdfs)
-        values[2, places] = criterion.squared_distance(constants)
+            squared, values[1, places] = criterion.squared_distance_and_plus(batch.sdfs)
+        else:
+            squared = criterion.squared_distance(batch.sdfs)
+        values[0, places] = squared
+        constants, values[2, places] = _constant_fit(criterion)
         values[3, places] = np.mean(criterion.weights * batch.sdfs**2, axis=1)
         if reestimates and np.isfinite(squared).any():
             moves.append(_reestimates(estimate, batch, squared, constants))

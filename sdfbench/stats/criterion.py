@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
@@ -184,20 +185,33 @@ class Criterion:
         The value is infinite where the weighted rows hold an arbitrage, and NaN where the SDF is
         not finite or the solver did not converge.
         """
+        return self.squared_distance_and_plus(sdfs)[1]
+
+    def squared_distance_and_plus(self, sdfs: Array) -> tuple[Array, Array]:
+        """Return HJ² and HJ+², each (B,), of `sdfs` that are already normalised."""
         from sdfbench.stats.clipping import clip_all
         from sdfbench.stats.positivity import solve_all
 
         if self.shifts is not None:
             raise ValueError("HJ+ is not computed for placebos.")
-        payoffs, shares = self._whitened.payoffs, self.weights / self.weights.shape[1]
+        payoffs = self._whitened.payoffs
+        shares = np.ascontiguousarray(self.weights / self.weights.shape[1])
         errors = self.project_own(sdfs)[:, :, 0] - self.target
-        roots = self._roots()
-        pricing = sdfs - (errors[:, None, :] @ roots)[:, 0] @ payoffs.T
-        squared: Array = (errors**2).sum(axis=1) + clip_all(payoffs, shares, roots, pricing)
-        if (left := np.isnan(squared)).any():
+        squared, roots = (errors**2).sum(axis=1), self._roots()
+        pricing = np.ascontiguousarray(sdfs - (errors[:, None, :] @ roots)[:, 0] @ payoffs.T)
+        pricing[self._arbitrage] = np.nan
+        plus = squared + clip_all(payoffs, shares, roots, pricing)
+        plus[self._arbitrage & np.isfinite(squared)] = np.inf
+        if (left := np.isnan(plus)).any():
             prices = shares[left] @ self._whitened.prices
-            squared[left] = solve_all(payoffs, prices, shares[left], sdfs[left])
-        return squared
+            plus[left] = solve_all(payoffs, prices, shares[left], sdfs[left])
+            self._arbitrage[left] |= np.isinf(plus[left])
+        return squared, plus
+
+    @cached_property
+    def _arbitrage(self) -> NDArray[np.bool_]:
+        """Marks the problems known to hold an arbitrage, which is slow to find for each SDF."""
+        return np.zeros(len(self), dtype=bool)
 
     def _roots(self) -> Array:
         if self._root_inverse is None:

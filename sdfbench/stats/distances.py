@@ -22,7 +22,8 @@ def hj_distance(sdf: ArrayLike, payoffs: ArrayLike, prices: ArrayLike | None = N
         payoffs: R, (T, N).
         prices: p, (N,) or (T, N). The default is one, as for gross returns.
     """
-    m, whitened = _prepare(sdf, payoffs, prices)
+    m, r, p = _prepare(sdf, payoffs, prices)
+    whitened = whiten(r, p[None], _names(payoffs))
     return float(np.linalg.norm(m @ whitened.payoffs / len(m) - whitened.prices.mean(axis=0)))
 
 
@@ -32,8 +33,15 @@ def hj_plus_distance(sdf: ArrayLike, payoffs: ArrayLike, prices: ArrayLike | Non
     The arguments are those of `hj_distance`. The result is infinite if the sample holds an
     arbitrage, since no such SDF then exists.
     """
-    m, whitened = _prepare(sdf, payoffs, prices)
-    squared = squared_plus_distance(whitened, np.ones((1, len(m))), m[None])[0]
+    from sdfbench.stats.positivity import solve_unweighted
+
+    m, r, p = _prepare(sdf, payoffs, prices)
+    squared = math.nan
+    if len(m) > len(p):
+        squared = solve_unweighted(np.array(r, order="C"), p, np.array(m))
+    if math.isnan(squared):
+        whitened = whiten(r, p[None], _names(payoffs))
+        squared = squared_plus_distance(whitened, np.ones((1, len(m))), m[None])[0]
     if math.isnan(squared):
         raise EstimationError("The search for the nearest nonnegative SDF did not converge.")
     return math.sqrt(squared)
@@ -71,7 +79,8 @@ def penalty(sdfs: Array, n_params: float, weights: Array | float = 1.0) -> Array
 
 def _prepare(
     sdf: ArrayLike, payoffs: ArrayLike, prices: ArrayLike | None
-) -> tuple[Array, Whitened]:
+) -> tuple[Array, Array, Array]:
+    """Return m, (T,), R, (T, N), and the mean prices, (N,)."""
     _check_labels(sdf, payoffs, prices)
     m, r = _numbers(sdf, "sdf"), _numbers(payoffs, "payoffs")
     m = m[:, 0] if m.ndim == 2 and m.shape[1] == 1 else m
@@ -83,10 +92,13 @@ def _prepare(
     p = np.ones(1) if prices is None else _numbers(prices, "prices")
     if prices is not None and p.shape not in ((), r.shape[1:], r.shape):
         raise InputError(f"prices must have shape {r.shape[1:]} or {r.shape}; it has {p.shape}.")
-    names = [str(name) for name in payoffs.columns] if isinstance(payoffs, pd.DataFrame) else None
     if p.ndim == 2:
         p = p.mean(axis=0)
-    return m, whiten(r, np.full((1, r.shape[1]), p), names)
+    return m, r, np.full(r.shape[1], p)
+
+
+def _names(payoffs: ArrayLike) -> list[str] | None:
+    return [str(name) for name in payoffs.columns] if isinstance(payoffs, pd.DataFrame) else None
 
 
 def _numbers(values: ArrayLike, argument: str) -> Array:

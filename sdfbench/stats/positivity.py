@@ -18,6 +18,8 @@ _RIDGE = 1e-11
 # A portfolio of price -1 that never loses more than this is an arbitrage: any nonnegative SDF
 # that priced it would have a mean above the reciprocal.
 _ARBITRAGE = 1e-7
+# Cholesky's method is trusted while no payoff has a larger variance inflation factor.
+_MOST_INFLATION = 1e8
 
 
 @compiled
@@ -37,6 +39,28 @@ def solve_all(payoffs: Array, prices: Array, shares: Array, sdfs: Array) -> Arra
                 rows[i, n] = roots[i] * payoffs[t, n]
         values[b] = _solve(rows, prices[b], sdf, roots)
     return values
+
+
+@compiled
+def solve_unweighted(payoffs: Array, prices: Array, sdf: Array) -> float:
+    """Return HJ+² of the (T,) `sdf` on (T, N) payoffs that are not whitened, at (N,) prices.
+
+    They are whitened by Cholesky's method, which is several times as fast as QR. The result is
+    NaN if they are too close to collinear for that.
+    """
+    n_obs, n_payoffs = payoffs.shape
+    upper = np.dot(payoffs.T, payoffs)
+    norms = np.sqrt(np.diag(upper))
+    _factor(upper, 0.0)
+    inverse = np.eye(n_payoffs)
+    for i in range(n_payoffs):
+        _solve_transposed(upper, inverse[i])
+        # Row i of U⁻¹ has the reciprocal of the norm that the other payoffs leave of payoff i.
+        if not norms[i] ** 2 * np.dot(inverse[i], inverse[i]) < _MOST_INFLATION:
+            return np.nan
+    root = 1 / np.sqrt(n_obs)
+    rows, roots = np.dot(payoffs, inverse), np.full(n_obs, root)
+    return _solve(rows, np.dot(prices, inverse) / root, root * sdf, roots)
 
 
 @compiled
@@ -73,22 +97,39 @@ def _is_arbitrage(payoff: Array, roots: Array, price: float) -> bool:
 @compiled
 def _solve_ridge(matrix: Array, right: Array) -> Array:
     """Solve (matrix + ridge) x = right by Cholesky's method, overwriting `matrix`."""
-    size = len(right)
+    _factor(matrix, _RIDGE)
     x = right.copy()
-    for i in range(size):
-        for j in range(i + 1):
-            total = matrix[i, j]
-            for k in range(j):
-                total -= matrix[i, k] * matrix[j, k]
-            matrix[i, j] = total / matrix[j, j] if j < i else np.sqrt(max(total, 0.0) + _RIDGE)
-        for k in range(i):
-            x[i] -= matrix[i, k] * x[k]
-        x[i] /= matrix[i, i]
-    for i in range(size - 1, -1, -1):
-        x[i] /= matrix[i, i]
-        for k in range(i):
-            x[k] -= matrix[i, k] * x[i]
+    _solve_transposed(matrix, x)
+    for i in range(len(x) - 1, -1, -1):
+        total = x[i]
+        for k in range(i + 1, len(x)):
+            total -= matrix[i, k] * x[k]
+        x[i] = total / matrix[i, i]
     return x
+
+
+@compiled
+def _factor(matrix: Array, ridge: float) -> None:
+    """Overwrite the upper triangle with U, where U'U = matrix + ridge."""
+    size = np.uint64(len(matrix))  # numba checks a signed index, and then cannot vectorise.
+    for i in range(size):
+        for k in range(i):
+            above = matrix[k, i]
+            for j in range(i, size):
+                matrix[i, j] -= above * matrix[k, j]
+        pivot = np.sqrt(max(matrix[i, i], 0.0) + ridge)
+        for j in range(i, size):
+            matrix[i, j] /= pivot
+        matrix[i, i] = pivot
+
+
+@compiled
+def _solve_transposed(upper: Array, x: Array) -> None:
+    """Overwrite `x` with the solution z of U'z = x."""
+    for i in range(len(x)):
+        x[i] /= upper[i, i]
+        for k in range(i + 1, len(x)):
+            x[k] -= upper[i, k] * x[i]
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""Time each job beside its peer, and print the ratios."""
+"""Time each job beside its peer, and print the ratios of their medians."""
 
 import pytest
 
@@ -15,9 +15,19 @@ def compare(benchmark):
         benchmark.pedantic(function, rounds=count)
         if benchmark.stats:
             times = _RATIOS.setdefault(job, {"target": target, "ceiling": ceiling})
-            times[side] = benchmark.stats.stats.min
+            times[side] = benchmark.stats.stats.median
 
     return run
+
+
+@pytest.fixture
+def record():
+    """Enter the seconds of a job that a test has timed by itself."""
+
+    def enter(job, ours, peer, target):
+        _RATIOS[job] = {"ours": ours, "peer": peer, "target": target, "ceiling": False}
+
+    return enter
 
 
 def pytest_generate_tests(metafunc):

@@ -1,5 +1,6 @@
 """Whole commands beside the first release, which is taken from this repository's history."""
 
+import compileall
 import io
 import json
 import os
@@ -59,6 +60,9 @@ def trees(tmp_path_factory):
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
         tar.extractall(folder)
     both = {"ours": Tree(ROOT), "peer": Tree(folder)}
+    for root in (ROOT, folder):  # An installation has bytecode.
+        for package in ("sdfbench", "plugins"):
+            compileall.compile_dir(root / package, quiet=1)
     for tree in both.values():
         tree.run("run", "--no-cache", "--draws", 9)  # Compiles the loops.
     return both
@@ -86,21 +90,20 @@ def score_arguments(folder, n_obs, n_assets, n_factors, models):
     return words
 
 
+TWELVE = [*([i] for i in range(6)), *(list(range(k)) for k in range(2, 7)), [1, 3, 5]]
+
+
 @pytest.mark.parametrize(
-    ("job", "shape", "models"),
+    ("job", "shape", "models", "rounds"),
     [
-        (
-            "12 models, 630 by 150",
-            (630, 150, 6),
-            [[i, *range(i)[:j]] for j in (0, 9) for i in range(6)][1:],
-        ),
-        ("10,000 by 500", (10_000, 500, 3), [[0, 1, 2]]),
+        ("12 models, 630 by 150", (630, 150, 6), TWELVE, (5, 3)),
+        ("10,000 by 500", (10_000, 500, 3), [[0, 1, 2]], (1, 1)),
     ],
     ids=["wide", "huge"],
 )
-def test_large_boards(compare, side, trees, answers, tmp_path, job, shape, models):
+def test_large_boards(compare, side, trees, answers, tmp_path, job, shape, models, rounds):
     words, tree = score_arguments(tmp_path, *shape, models), trees[side]
-    compare(f"{job} / release", side, *[lambda: tree.run(*words)] * 2, 6, (1, 1))
+    compare(f"{job} / release", side, *[lambda: tree.run(*words)] * 2, 6, rounds)
     print(f"{job}, {side}: a peak of {tree.peak / 1e9:.2f} GB")
     assert side == "peer" or tree.peak < 2e9
     found = {(model, key): row[key] for model, row in tree.rows.items() for key in UNCHANGED}

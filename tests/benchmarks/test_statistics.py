@@ -1,9 +1,13 @@
 """Distances and resampling tests, beside cvxpy, arch and statsmodels."""
 
+from functools import partial
+from timeit import repeat, timeit
+
 import numpy as np
 import pytest
 from arch.bootstrap import MCS, SPA
 
+import sdfbench
 from sdfbench import Sample, hj_plus_distance
 from sdfbench.stats.confidence_set import confidence_set_p_values
 from sdfbench.stats.criterion import Criterion
@@ -21,18 +25,30 @@ def drawn_losses():
     return LOSSES.mean(axis=0), Bootstrap(5000, 0).means(LOSSES)
 
 
-def test_hj_plus(compare, side, quarterly):
-    sample = Sample(quarterly)
-    sdf, returns = FamaFrench3().fit(sample).sdf(sample), sample.returns
-
-    def ours():
-        return hj_plus_distance(sdf, returns)
-
-    def peer():
-        return convex_hj_plus(sdf, returns)
-
-    assert ours() == pytest.approx(peer(), abs=1e-6)
-    compare("HJ+ / cvxpy with Clarabel", side, ours, peer, 100, (300, 20))
+@pytest.mark.parametrize(
+    ("dataset", "assets"),
+    [("quarterly", None), ("quarterly_full", None), ("quarterly_full", "twenty-five-bill")],
+)
+def test_hj_plus_of_every_model_on_a_board(record, request, dataset, assets):
+    """Each model's time is a median of rounds, in which the two sides take turns."""
+    panel = request.getfixturevalue(dataset)
+    returns = Sample(panel, assets).returns
+    seconds = {}
+    for row in sdfbench.run(dataset=panel, assets=assets, draws=0).boards[0].scored():
+        ours, peer = (
+            partial(f, np.array(row.sdf), returns) for f in (hj_plus_distance, convex_hj_plus)
+        )
+        assert ours() == pytest.approx(peer(), abs=1e-6)
+        rounds = [
+            (np.median(repeat(ours, number=1, repeat=20)), timeit(peer, number=1)) for _ in range(7)
+        ]
+        seconds[row.model] = np.median(rounds, axis=0)
+    board = f"HJ+ / cvxpy, {panel.name}, {returns.shape[1]} assets"
+    worst = min(seconds, key=lambda model: seconds[model][1] / seconds[model][0])
+    record(
+        f"{board}, median of {len(seconds)} models", *np.median([*seconds.values()], axis=0), 100
+    )
+    record(f"{board}, the worst ({worst})", *seconds[worst], 100)
 
 
 def test_reality_checks(compare, side):

@@ -41,4 +41,21 @@ def test_clipping_agrees_with_newtons_method_on_the_multipliers(n_assets, risk):
     sdfs[0] = np.nan
     expected = squared_plus_distance(payoffs, criterion.weights, sdfs)
     assert (expected > criterion.squared_distance(sdfs) + 1e-4).any()
-    np.testing.assert_allclose(criterion.squared_plus_distance(sdfs), expected, rtol=1e-6)
+    np.testing.assert_allclose(criterion.squared_plus_distance(sdfs), expected, rtol=1e-7)
+    # The draws that hold an arbitrage are now known, and must serve another SDF as well.
+    others = 2 - sdfs[::-1]
+    expected = squared_plus_distance(payoffs, criterion.weights, others)
+    np.testing.assert_allclose(criterion.squared_plus_distance(others), expected, rtol=1e-7)
+
+
+@pytest.mark.parametrize("scale", [1e-30, 1.0, 1e30])
+def test_clipping_needs_no_help_on_a_wide_board_and_loses_no_digits(monkeypatch, scale):
+    returns, _, sdf = factor_market(np.random.default_rng(2), 400, (0.2,), 80)
+    payoffs = whitened(returns / scale)
+    criterion, _ = Criterion.weighted(payoffs, Bootstrap(10, 0).weights(400))
+    sdfs = np.tile(scale * sdf, (10, 1))
+    unscaled = squared_plus_distance(whitened(returns), criterion.weights, sdfs / scale)
+    monkeypatch.setattr("sdfbench.stats.positivity.solve_all", None)
+    squared, plus = criterion.squared_distance_and_plus(sdfs)
+    assert (plus > 1.01 * squared).all()
+    np.testing.assert_allclose(plus / scale**2, unscaled, rtol=1e-9)

@@ -135,3 +135,18 @@ def test_bad_arrays_are_refused_with_the_cause(spoil, message):
     returns, sdf, _ = market(5)
     with pytest.raises(InputError, match=message):
         hj_distance(*spoil(sdf, returns))
+
+
+@pytest.mark.parametrize("gap", [1e-2, 1e-3, 1e-5, 1e-7])
+def test_hj_plus_keeps_its_digits_when_two_payoffs_are_nearly_the_same(gap):
+    returns, sdf, _ = market(3)
+    close = returns.copy()
+    close[:, 1] = (1 - gap) * returns[:, 0] + gap * returns[:, 1]
+    assert hj_plus_distance(sdf, close) == pytest.approx(hj_plus_distance(sdf, returns), rel=1e-7)
+
+
+def test_hj_plus_names_collinear_payoffs():
+    returns, sdf, _ = market(3)
+    frame = pd.DataFrame(returns, columns=list("abcd")).eval("e = (a + b) / 2")
+    with pytest.raises(InputError, match="e is a combination of a, b"):
+        hj_plus_distance(sdf, frame)
