@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from sdfbench.api.replicate import replicate
     from sdfbench.api.run import run
     from sdfbench.api.score import score
+    from sdfbench.api.screen import screen
     from sdfbench.api.site import build_site
     from sdfbench.api.verify import verify
     from sdfbench.data.dataset import Dataset
@@ -52,6 +53,7 @@ _HOMES = {
     "api.site": ["build_site"],
     "api.plugins": ["check_model", "new_model"],
     "api.score": ["score"],
+    "api.screen": ["screen"],
     "api.verify": ["verify"],
     "api.full_data": ["build_datasets", "fetch_datasets"],
     "api.frames": ["from_frame"],
@@ -112,6 +114,7 @@ __all__ = [
     "replicate",
     "run",
     "score",
+    "screen",
     "verify",
 ]
 

@@ -35,7 +35,8 @@ def test_no_function_outside_the_api_takes_more_than_eight_options():
 
 
 @pytest.mark.parametrize(
-    "name", ["run", "fit", "score", "factors", "benchmark", "portfolio", "recover", "replicate"]
+    "name",
+    ["run", "fit", "score", "factors", "benchmark", "portfolio", "recover", "replicate", "screen"],
 )
 def test_a_command_and_its_function_share_their_options_and_defaults(name):
     command, function = (

@@ -131,7 +131,7 @@ class _NoSuchModel(InputError, KeyError):
     __str__ = InputError.__str__
 
 
-def entry(by_model: Mapping[str, T], model: str) -> T:
+def entry(by_model: Mapping[str, T], model: str, kind: str = "model") -> T:
     if model not in by_model:
-        raise _NoSuchModel(str(unknown("model", str(model), by_model)))
+        raise _NoSuchModel(str(unknown(kind, str(model), by_model)))
     return by_model[model]

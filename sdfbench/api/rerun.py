@@ -20,7 +20,7 @@ from sdfbench.results.schema import Call, Provenance
 
 # A result may name only these, each of which computes a result and writes nothing.
 _FUNCTIONS = {"benchmark", "run", "score", "fit", "factors"}
-_FUNCTIONS |= {"portfolio", "recover", "replicate"}
+_FUNCTIONS |= {"portfolio", "recover", "replicate", "screen"}
 _NEVER_RECORDED = ("--out", "--scheduler")
 _FILE_IN_A_COMMAND = re.compile(r"(.+\.[A-Za-z]\w*)(:.*)?")
 

@@ -18,6 +18,7 @@ from sdfbench.cli import (
     replicate,
     run,
     score,
+    screen,
     site,
     verify,
 )
@@ -33,6 +34,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command()(benchmark.benchmark)
+app.command()(screen.screen)
 app.command()(run.run)
 app.command()(fit.fit)
 app.command()(score.score)

@@ -19,11 +19,19 @@ _MOST_AUTOCORRELATION = 0.25
 _DEMEANED = 1e-4
 
 
-def unlike_a_return(name: str, values: Array, units: Units | None, periods_per_year: int) -> str:
+def unlike_a_return(
+    name: str,
+    values: Array,
+    units: Units | None,
+    periods_per_year: int,
+    *,
+    among: int | None = None,
+) -> str:
     """Say why a factor is hardly an excess return, or return nothing if it may be one.
 
     `units` are those in which it is plausibly a return, if any. No check can show that it is one:
-    an innovation may move just as a return does.
+    an innovation may move just as a return does. A strategy from a search `among` so many gets
+    wider limits, and may be named for a surprise or for noise.
     """
     if standard_name(name) in FACTORS and abs(values.mean()) < values.std():
         return ""
@@ -31,15 +39,19 @@ def unlike_a_return(name: str, values: Array, units: Units | None, periods_per_y
     memory = centred[1:] @ centred[:-1] / (centred @ centred)
     sharpe_ratio = abs(values.mean()) / values.std() * periods_per_year**0.5
     noise = 2 / np.sqrt(len(values))
-    if sharpe_ratio > _HIGHEST_SHARPE_RATIO + noise * periods_per_year**0.5 / 2:
+    highest, least, words = _HIGHEST_SHARPE_RATIO, _LEAST_VOLATILITY, name.lower()
+    if among is not None:
+        noise = max(noise, np.sqrt(2 * np.log(among) / len(values)))
+        highest, least, words = 2 * highest, 0.75 * least, re.sub("surprise|noise", " ", words)
+    if sharpe_ratio > highest + noise * periods_per_year**0.5 / 2:
         return f"{name} would have a yearly Sharpe ratio of {sharpe_ratio:.1f}"
     if abs(values.mean()) < _DEMEANED * values.std():
         return f"{name} has a mean of zero, as a residual does"
     if abs(memory) > _MOST_AUTOCORRELATION + noise:
         return f"{name} has an autocorrelation of {memory:.2f}"
     volatility = values.std() * periods_per_year**0.5 / (100 if units == "percent" else 1)
-    if units is None or volatility < _LEAST_VOLATILITY:
+    if units is None or volatility < least:
         return f"{name} does not have the volatility of a return"
-    if standard_name(name) not in (None, *FACTORS) or _NOT_A_RETURN.search(name.lower()):
+    if standard_name(name) not in (None, *FACTORS) or _NOT_A_RETURN.search(words):
         return f"{name} is not named like a return"
     return ""

@@ -71,6 +71,11 @@ def probability(p_value: float | None) -> str:
     return fixed(p_value, 3 if p_value and 0.045 <= p_value < 0.055 else 2)
 
 
+def p_clause(p_value: float) -> str:
+    """Write a p-value for a sentence, as in "p = 0.31" or "p < 0.01"."""
+    return "p < 0.01" if p_value < 0.01 else f"p = {probability(p_value)}"
+
+
 def shown_rows(table: Table) -> list[list[str]]:
     return [[show(value, table.digits) for value in row] for row in table.rows]
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sdfbench.exhibits import Chart, trace
+from sdfbench.report.cells import p_clause
 from sdfbench.report.document import Block, Bullets, Heading
 from sdfbench.results.diagnosis import Diagnosis, Mispriced
 from sdfbench.results.standings import SCORE_LEVEL, TEST_LEVEL, Entry
@@ -137,10 +138,9 @@ def _addition(entry: Entry, diagnosis: Diagnosis) -> str:
     if n_tried == 1:
         among = f"The one built-in factor left to try, {best.factor}, would help"
     sure = "more than chance would give" if best.p <= TEST_LEVEL else "within noise"
-    p_value = "p < 0.01" if best.p < 0.01 else f"p = {best.p:.2f}"
     return (
         f"{among}: with it the score goes from {entry.score or 0:.2f} to {best.score:.2f}, a gain "
-        f"that is {sure} ({p_value})."
+        f"that is {sure} ({p_clause(best.p)})."
     )
 
 

@@ -14,11 +14,12 @@ from sdfbench.results.portfolios import PortfolioResult
 from sdfbench.results.recovery import Recovered
 from sdfbench.results.replications import Replicated
 from sdfbench.results.schema import SCHEMA
+from sdfbench.results.screen import Screened
 
 T = TypeVar("T")
 
 
-Stored = Results | FactorTables | Fitted | PortfolioResult | Recovered | Replicated
+Stored = Results | FactorTables | Fitted | PortfolioResult | Recovered | Replicated | Screened
 # Each kind of result: the file that holds it, and a key that tells it from the later ones.
 _KINDS: dict[type[Stored], tuple[str, str]] = {
     FactorTables: ("factors.json", "zero_beta"),
@@ -26,6 +27,7 @@ _KINDS: dict[type[Stored], tuple[str, str]] = {
     PortfolioResult: ("portfolio.json", "rule"),
     Recovered: ("recovery.json", "experiments"),
     Replicated: ("replication.json", "paper"),
+    Screened: ("screen.json", "search_sharpe"),
     Results: ("results.json", "boards"),
 }
 

@@ -84,6 +84,7 @@ class Folds:
             sdfs = sdfs / np.mean(self.criterion.weights * sdfs, axis=1, keepdims=True)
         return design if np.allclose(linear, sdfs, rtol=0, atol=_SAME_SDF) else design[:, :1]
 
-    def earned_with(self, sdfs: Array, free: Array, factor: Array) -> Array | None:
-        """Return the held-out returns with a (T,) factor added beside the `free` regressors."""
-        return self.earned(self.extended(sdfs, np.column_stack([free, factor])))
+    def squared_distances(self, sdfs: Array) -> Array:
+        """Return HJ² on each fold's training rows, (F,), of SDFs that `extended` gave."""
+        errors = self.criterion.project_own(sdfs)[:, :, 0] - self.criterion.target
+        return np.asarray(np.square(errors).sum(axis=1))

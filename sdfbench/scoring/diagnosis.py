@@ -85,7 +85,8 @@ def _additions(
                 continue
             if rank_test(payoffs, np.column_stack([beside, factor]))[0].p_value > SIGNIFICANCE:
                 continue
-            if (returns := folds.earned_with(sdfs, free, factor)) is not None:
+            wider = folds.extended(sdfs, np.column_stack([free, factor]))
+            if (returns := folds.earned(wider)) is not None:
                 earned[name] = Performance(returns)
     p_values = holm(np.array([one.p_not_above(own) for one in earned.values()]))
     yearly, attainable = math.sqrt(sample.periods_per_year), section.attainable[0]

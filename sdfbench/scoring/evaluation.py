@@ -55,12 +55,16 @@ class Evaluation:
         real_time: Its returns from the window's midpoint on, each from a fit to earlier periods.
             They run past the window while the model and the assets have data.
         columns: The columns that it reads.
+        sdfs, design: Only on request: the SDF fitted without each fold, (F, T), and a constant
+            with its factors or its SDF, (T, k).
     """
 
     entry: Entry
     held_out: np.ndarray | None = None
     real_time: np.ndarray | None = None
     columns: list[str] = field(default_factory=list)
+    sdfs: np.ndarray | None = None
+    design: np.ndarray | None = None
 
 
 def evaluate(
@@ -70,6 +74,7 @@ def evaluate(
     progress: Callable[[float], None] = lambda share: None,
     *,
     folds_only: bool = False,
+    keep_sdfs: bool = False,
 ) -> Evaluation:
     """Evaluate a model. `folds_only` leaves out the real-time record, probes and diagnosis."""
     entry = Entry(
@@ -94,6 +99,8 @@ def evaluate(
     fold_sdfs = _add_folds(evaluation, fitter, sample, section)
     design = _design(model, fit, sample, sdf, fold_sdfs)
     _add_rank_test(entry, sample, design)
+    if keep_sdfs:
+        evaluation.sdfs, evaluation.design = np.array(fold_sdfs), design
     if not folds_only:
         _flag_declarations(entry, model, fit, sample, sdf)
         if flags.LOOK_AHEAD.code not in entry.flags:

@@ -8,6 +8,7 @@ from sdfbench.report import boards, fits, portfolios, recovery, replications
 from sdfbench.report.document import Block, with_warnings
 from sdfbench.report.factors import document as factors
 from sdfbench.report.names import told_apart
+from sdfbench.report.screen import document as screen
 from sdfbench.report.site.places import data_label
 from sdfbench.results.boards import Results
 from sdfbench.results.factors import FactorTables
@@ -16,15 +17,17 @@ from sdfbench.results.fits import Fitted
 from sdfbench.results.portfolios import PortfolioResult
 from sdfbench.results.recovery import Recovered
 from sdfbench.results.replications import Replicated
+from sdfbench.results.screen import Screened
 
 SECTIONS = {
     "Factors": "Linear models side by side: alphas, risk premia, R² and Sharpe ratios.",
+    "Screens": "Searches for a factor that adds to a model, corrected for the number tried.",
     "Fits": "Single models in depth: standard errors, tests, and the model's own figures.",
     "Recovery": "Estimators and tests on simulated data whose truth is known.",
     "Portfolios": "Portfolio and consumption rules by the conditional method of moments.",
     "Replications": "How far each paper's published figures hold on today's public data.",
 }
-_Result = FactorTables | Fitted | PortfolioResult | Recovered | Replicated
+_Result = FactorTables | Fitted | PortfolioResult | Recovered | Replicated | Screened
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,10 @@ def _described(result: _Result) -> Study:
             document = with_warnings(factors.document(result), factors.warnings(result))
             title, note = factors.title(result), listed(model.model for model in result.scored())
             return Study(result, "Factors", title, note, document, title)
+        case Screened():
+            document = with_warnings(screen.document(result), result.warnings)
+            title = screen.title(result)
+            return Study(result, "Screens", title, screen.sample(result), document, title)
         case Fitted():
             board, row = result.boards[0], result.boards[0].rows[0]
             document = with_warnings(fits.document(result), [*board.warnings, *row.warnings])

@@ -17,6 +17,8 @@ from sdfbench.stats.resampling import Bootstrap
 from sdfbench.stats.sharpe import holm
 from sdfbench.stats.variance import default_lags, long_run_variances
 
+_LEAST_SHARE = 0.25
+
 
 @dataclass(frozen=True, eq=False)
 class Effects:
@@ -118,7 +120,7 @@ def correct(traded: Effects, others: Effects, p_rank: Array, bootstrap: Bootstra
 
     Traded ones go through the step-down on |t|. Any other must pass the rank test, whose p-values
     are `p_rank`, and then the t-test, each with Holm's correction. A search that has both kinds
-    gives each half of the level.
+    splits the level by their numbers, and gives each a quarter of it or more.
     """
     kinds = [kind for kind in (traded, others) if len(kind.estimates)]
     drawn_t, drawn_alphas = zip(*(_draw(kind, bootstrap) for kind in kinds), strict=True)
@@ -127,11 +129,15 @@ def correct(traded: Effects, others: Effects, p_rank: Array, bootstrap: Bootstra
         usual = step_down(np.abs(traded.t), drawn_t[0])
         adjusted = np.append(usual, adjusted)
         strict = np.append(np.maximum(usual, _strict_step_down(traded, bootstrap)), strict)
+    if len(kinds) > 1:
+        share = np.clip(len(traded.estimates) / len(adjusted), _LEAST_SHARE, 1 - _LEAST_SHARE)
+        shares = np.where(np.arange(len(adjusted)) < len(traded.estimates), share, 1 - share)
+        adjusted, strict = np.minimum(adjusted / shares, 1), np.minimum(strict / shares, 1)
     largest_t = max(np.abs(kind.t).max() for kind in kinds)
     largest_alpha = max(np.abs(kind.estimates * kind.to_alpha).max() for kind in kinds)
     return Corrected(
-        p_adjusted=np.minimum(len(kinds) * adjusted, 1),
-        p_strict=np.minimum(len(kinds) * strict, 1),
+        p_adjusted=adjusted,
+        p_strict=strict,
         p_white=p_value(np.max(drawn_alphas, axis=0), largest_alpha),
         p_hansen=p_value(np.max([t.max(axis=1) for t in drawn_t], axis=0), largest_t),
     )
