@@ -108,6 +108,7 @@ def case(command, inputs, edited, quick=False):
             ["returns.csv", SIGNAL],
             "returns.csv",
         ),
+        case(f"screen {SIGNAL} --base capm --draws 99", [SIGNAL], SIGNAL),
         case("benchmark --track track.toml --draws 9", ["track.toml"], "track.toml"),
         case(
             "portfolio --dataset more.toml --predictor signal --bandwidth 2 --draws 0",
