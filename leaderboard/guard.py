@@ -64,11 +64,14 @@ def online(address: str) -> dict[str, Published]:
 
 
 def loss(old: Published, new: Published | None) -> str:
-    """Say what a track would lose. A new version of it, or a model's removal, is deliberate."""
+    """Say what a track would lose. A new version of it, or a model's removal, is deliberate.
+
+    An entry that breaks must not hold back the other rows, so it is no loss.
+    """
     if new is None:
         return "its data could not be built"
     [before], [after] = old.results.standings, new.results.standings
-    scored = {row.model for row in before.rows if row.score is not None}
+    scored = {row.model for row in before.rows if row.score is not None and not row.submission}
     lost = [row.model for row in after.rows if row.score is None and row.model in scored]
     if lost and after.version == before.version:
         return f"{listed(lost)} could not be scored"

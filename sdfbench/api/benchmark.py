@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from sdfbench.api.entries import FolderEntry, TrackEntries, on_track, read_entries
 from sdfbench.api.leaderboard import Leaderboard
 from sdfbench.api.listings import dataset_facts
 from sdfbench.api.own_models import OwnModels, own_models
@@ -44,6 +45,7 @@ class _Prepared:
 
     plan: StandingPlan
     models: OwnModels
+    entries: TrackEntries
     notes: list[str]
 
 
@@ -53,6 +55,7 @@ def benchmark(
     models: ModelSpec | Sequence[ModelSpec] = (),
     *,
     files: ModelFiles,
+    entries: str | Path | None = None,
     tracks: TrackSpec | Sequence[TrackSpec] = (),
     data: Data,
     split: str | None = None,
@@ -67,6 +70,8 @@ def benchmark(
 
     Args:
         models: Newcomers, given as in `run`.
+        entries: A folder with a subfolder for each entry, whose entry.toml gives its plugin or
+            file of factors, authors, paper, licence and date. Its record starts after that date.
         tracks: Names, paths of TOML files or `Track` objects, or "all" for every registered track
             whose data are built. The default is the embedded ones.
         start, end: Years, quarters or months that replace the tracks' windows. The standings are
@@ -89,6 +94,10 @@ def benchmark(
         entrants = catalogue.entrants([ALL, *specs])
         entered = [entrant.label for entrant in catalogue.entrants(specs)] if specs else []
         chosen = choose_tracks(names, catalogue)
+        submitted: list[FolderEntry] = []
+        if entries is not None:
+            known = {*catalogue.registry().tracks, *(track.name for track in chosen)}
+            submitted = read_entries(entries, local, [e.label for e in entrants], known)
         for track in chosen:
             try:
                 base = _dataset_of(track, catalogue)
@@ -106,7 +115,8 @@ def benchmark(
                     message += " To run only the tracks that it fits, name them with --track."
                 raise InputError(message) from None
             taken = [entrant.label for entrant in entrants]
-            own = own_models(catalogue, join_supplied(panel, files, reader, taken), files)
+            reserved = [*taken, *(entry.label for entry in submitted)]
+            own = own_models(catalogue, join_supplied(panel, files, reader, reserved), files)
             reader.check_used()
             supplied = own.supplied
             newcomers = [*entered, *own.names]
@@ -120,7 +130,8 @@ def benchmark(
                 since={} if since is None else dict.fromkeys(newcomers or taken, since),
             )
             notes = file_notes(catalogue, track.dataset, supplied.panel)
-            prepared.append(_Prepared(plan, own, notes))
+            placed = on_track(submitted, track.name, panel, catalogue)
+            prepared.append(_Prepared(placed.join_standing(plan, since), own, placed, notes))
 
         stored, plans = Cache(execution.cache), [one.plan for one in prepared]
         board_plans = [_board_plans(one) if boards else [] for one in prepared]
@@ -133,7 +144,7 @@ def benchmark(
                 computed = compute_boards(every, settings, "penalised", workers, stored, bar)
 
     arguments = {"models": specs, **flat(files), "tracks": names, **flat(data, reading, settings)}
-    arguments["split"] = split
+    arguments |= {"entries": entries, "split": split}
     remaining = iter(computed)
     for one, standing, planned in zip(prepared, standings, board_plans, strict=True):
         panel = one.models.supplied.panel
@@ -142,11 +153,12 @@ def benchmark(
         standing.command = command_line(benchmark, arguments | {"tracks": alone})
         standing.notes, standing.file_notes = list(panel.notes), one.notes
         standing.warnings = list(panel.warnings)
-        on_track = [next(remaining) for _ in planned]
-        for board in on_track:
+        one.entries.describe(standing)
+        its_boards = [next(remaining) for _ in planned]
+        for board in its_boards:
             board.track, board.command = standing.track, standing.command
             add_reading(board, panel, one.notes)
-            add_held_out(board, panel, [name for other in on_track for name in other.asset_names])
+            add_held_out(board, panel, [name for other in its_boards for name in other.asset_names])
     results = Results(
         provenance=provenance(command_line(benchmark, arguments), seed, settings.draws),
         standings=standings,
@@ -176,4 +188,5 @@ def _count(things: Sequence[object], noun: str) -> str:
 
 def _board_plans(one: _Prepared) -> list[BoardPlan]:
     selections = one.plan.data.board_selections()
-    return [one.models.board_plan(selection, one.plan.entrants) for selection in selections]
+    plans = (one.models.board_plan(selection, one.plan.entrants) for selection in selections)
+    return [one.entries.join_board(plan) for plan in plans]

@@ -1,6 +1,7 @@
 """sdfbench benchmark"""
 
 from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -24,6 +25,10 @@ Tracks = Annotated[
         "The default is the embedded tracks, quarterly and monthly.",
     ),
 ]
+Entries = Annotated[
+    Path | None,
+    Option(metavar="DIR", help="Enter each subfolder that has an entry.toml, as self-reported."),
+]
 Split = Annotated[
     str | None,
     Option(metavar="P", help="Give each entrant its real-time record from this period on."),
@@ -38,6 +43,7 @@ def benchmark(
     model: Newcomers = None,
     *,
     files: ModelFiles,
+    entries: Entries = None,
     track: Tracks = None,
     data: Data,
     split: Split = None,
@@ -60,6 +66,7 @@ def benchmark(
         benchmark,
         model or (),
         files=files,
+        entries=entries,
         tracks=track or (),
         data=data,
         split=split,

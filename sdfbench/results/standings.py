@@ -7,6 +7,7 @@ import msgspec
 
 from sdfbench.results.diagnosis import Diagnosis
 from sdfbench.results.flags import EXCLUDING, FLAGS, WEAK_FACTOR, Flag
+from sdfbench.results.submissions import Submission
 
 # The level of the intervals, and that of the tests after Holm's correction.
 SCORE_LEVEL, TEST_LEVEL = 0.9, 0.1
@@ -48,6 +49,7 @@ class Entry:
         diagnosis: Why it scores what it does. Only a ranked model has one.
         newcomer: Whether the run's arguments entered it.
         self_reported: Whether its code or its data are not sdfbench's own.
+        submission: Its authors, paper, licence and date, if it came from a folder of entries.
         params: Its estimates on the whole window.
         reasons: Why a statistic is missing, under that statistic's key.
     """
@@ -73,6 +75,7 @@ class Entry:
     flags: list[str] = field(default_factory=list)
     newcomer: bool = False
     self_reported: bool = False
+    submission: Submission | None = None
     status: Status = "ok"
     message: str = ""
     window_that_works: tuple[str, str] | None = None
