@@ -217,7 +217,8 @@ def _fitted_base(entrant: Entrant, data: TrackData, seed: int, workers: Workers)
         else:
             probe = fit_probe(entrant, data.selection())
             with consistent([probe], workers) as crashes:
-                fitted = crashes.get(probe) or workers.run_one(Job(run, isolated=True), progress)
+                job = Job(run, isolated=True)
+                fitted = crashes[probe] if crashes else workers.run_one(job, progress)
     if isinstance(fitted, Crash):
         raise EstimationError(f"The base {entrant.label} failed. {fitted.message}")
     if isinstance(fitted, Entry):
