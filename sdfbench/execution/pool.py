@@ -28,7 +28,7 @@ OnProgress = Callable[[float], None]
 DEFAULT_TIMEOUT = 600.0
 HERE = "this machine"
 # One thread a worker avoids oversubscription, and makes sums independent of the worker count.
-_ONE_THREAD = dict.fromkeys(
+ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 # A new process may take this long to import NumPy and pandas, on top of its job's timeout.
@@ -64,18 +64,18 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
+def launch(environment: dict[str, str]) -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-P", "-m", "sdfbench.execution.child_process"]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+
+
 class _Process:
     """One worker, and the thread that passes its messages on."""
 
     def __init__(
         self, events: "queue.SimpleQueue[tuple[_Process, str, Any]]", environment: dict[str, str]
     ) -> None:
-        self.popen = subprocess.Popen(
-            [sys.executable, "-P", "-m", "sdfbench.execution.child_process"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-        )
+        self.popen = launch(environment)
         self.deadline = 0.0
         threading.Thread(target=self._relay, args=(events,), daemon=True).start()
 
@@ -117,7 +117,7 @@ class Workers:
         self.size, self.timeout = size or available_cores(), timeout
         self._size_given = size is not None
         paths = os.pathsep.join(path or "." for path in sys.path)
-        self._environment = os.environ | _ONE_THREAD | {"PYTHONPATH": paths}
+        self._environment = os.environ | ONE_THREAD | {"PYTHONPATH": paths}
         self._installation = Installation()
         self._idle: list[_Process] = []
         self._busy: dict[_Process, tuple[int, bool]] = {}

@@ -30,6 +30,11 @@ def record():
     return enter
 
 
+@pytest.fixture(autouse=True)
+def _real_workers(warm_workers, monkeypatch):
+    monkeypatch.setattr("sdfbench.execution.pool.launch", warm_workers)
+
+
 def pytest_generate_tests(metafunc):
     if "side" in metafunc.fixturenames:
         metafunc.parametrize("side", ["ours", "peer"])

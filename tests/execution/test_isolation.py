@@ -12,6 +12,8 @@ import pytest
 from sdfbench.execution.forking import CAN_FORK
 from sdfbench.execution.pool import Crash, Job, Workers
 
+pytestmark = pytest.mark.cold
+
 
 @pytest.fixture(scope="module")
 def workers():

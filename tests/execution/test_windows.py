@@ -64,4 +64,4 @@ def test_ctrl_c_ends_the_wait_for_a_job_that_is_silent():
             workers.run_one(Job(lambda progress: time.sleep(60)), interrupt_soon)
         [process] = workers._busy
         assert time.monotonic() < process.deadline
-    assert process.popen.poll() is not None
+    assert process.popen.returncode is not None

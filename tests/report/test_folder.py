@@ -57,7 +57,6 @@ def fail_at(step, error, patch, after=False):
         return call
 
     os_replace = os.replace
-    patch.setattr(os, "fsync", lambda descriptor: None)
     for owner, name in CALLS:
         patch.setattr(owner, name, counted(getattr(owner, name)))
     return calls
