@@ -27,8 +27,11 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# A model that fails costs only its row, so this goes on whenever a result was stored.
 boards: $(VENV)/.installed
-	$(BIN)/sdfbench benchmark --track all --out $(RESULTS)/benchmark
+	rm -rf $(RESULTS)/benchmark
+	$(BIN)/sdfbench benchmark --track all --entries leaderboard/entries --out $(RESULTS)/benchmark \
+		|| test -f $(RESULTS)/benchmark/results.json
 
 studies: boards
 	$(BIN)/sdfbench run --suite leaderboard/suite.toml --out $(RESULTS)/boards >/dev/null

@@ -1,6 +1,7 @@
 """Print, as Markdown, what changed between two results: changes.py BEFORE AFTER.
 
-That is the standings, the report card of each new or changed model, and the ranks on other boards.
+That is the verdicts and standings, the report card of each new or changed model, and the ranks on
+other boards.
 """
 
 import sys
@@ -11,7 +12,7 @@ from sdfbench.errors import InputError
 from sdfbench.exhibits import Cell, Table
 from sdfbench.report import standings
 from sdfbench.report.cells import MISSING, fixed
-from sdfbench.report.document import Block, Details, Heading, LinkedTable, Paragraph
+from sdfbench.report.document import Block, Bullets, Details, Heading, LinkedTable, Paragraph
 from sdfbench.report.markup import to_markdown
 from sdfbench.report.names import Names
 from sdfbench.report.site.card import card
@@ -33,7 +34,9 @@ def changes(before_path: str | Path, after_path: str | Path) -> str:
     if not found:
         document.append(Paragraph(f"There is no {before_path}, so every model counts as new."))
     if before.tracks:
-        document += _differences("track", _on_tracks(before), _on_tracks(after), "score")
+        document += _verdicts(before, after)
+        ranks = _on_tracks(before), _on_tracks(after)
+        document += _differences("track", *ranks, "the score and Sharpe ratio")
     elif after.tracks:
         document.append(Paragraph("There are no earlier standings to compare these with."))
         for track in after.tracks:
@@ -59,13 +62,32 @@ def _read(path: Path) -> Places:
 
 def _on_tracks(places: Places) -> Shown:
     return {
-        (f"{track.name}, version {track.standing.version}", entry.model): (
-            f"{entry.rank or 'no rank'} ({standings.score_text(entry.score)}) "
-            f"{standings.marks(entry)}".strip()
-        )
+        (f"{track.name}, version {track.standing.version}", _named(entry)): _shown(entry)
         for track in places.tracks
         for entry in track.standing.rows
     }
+
+
+def _named(entry: Entry) -> str:
+    return f"{entry.model} (self-reported)" if entry.self_reported else entry.model
+
+
+def _shown(entry: Entry) -> str:
+    if entry.status != "ok":
+        return entry.status
+    numbers = ", ".join(map(standings.score_text, (entry.score, entry.sharpe)))
+    return f"{entry.rank or 'no rank'} ({numbers}) {standings.marks(entry)}".strip()
+
+
+def _verdicts(before: Places, after: Places) -> list[Block]:
+    """Quote the verdicts on the built-in models that are not as they were."""
+    earlier = {track.name: standings.verdict(track.standing) for track in before.tracks}
+    lines = [
+        f"{track.name}: {' '.join(verdict)}"
+        for track in after.tracks
+        if (verdict := standings.verdict(track.standing)) != earlier.get(track.name)
+    ]
+    return [Heading("Changed verdicts"), Bullets(lines)] if lines else []
 
 
 def _on_boards(places: Places) -> Shown:
@@ -99,7 +121,10 @@ def _news(model: str, before: Places, after: Places) -> str:
 
 
 def _own(entry: Entry | None) -> object:
-    return entry and ([fixed(score) for score in entry.scores], entry.flags, entry.family)
+    if entry is None:
+        return None
+    numbers = [entry.score, entry.sharpe, entry.scale, entry.sharpe_real_time, *entry.scores]
+    return list(map(fixed, numbers)), entry.status, entry.flags, entry.family, entry.submission
 
 
 def _plain(blocks: Sequence[Block]) -> Iterator[Block]:

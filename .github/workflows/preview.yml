@@ -26,6 +26,14 @@ jobs:
           python-version: "3.13"
       - run: make -C base boards
       - run: make -C proposed boards
+      - name: Check and sum up each new or changed entry
+        id: entries
+        continue-on-error: true
+        working-directory: proposed
+        run: >-
+          .venv/bin/python leaderboard/entry_checks.py
+          ../base/leaderboard/results/benchmark/results.json
+          leaderboard/results/benchmark/results.json >> "$GITHUB_STEP_SUMMARY"
       - name: Sum up the changed standings, with the report card of each new model
         working-directory: proposed
         run: >-
@@ -37,3 +45,5 @@ jobs:
         with:
           name: site
           path: proposed/leaderboard/site
+      - if: steps.entries.outcome != 'success'
+        run: echo "::error::A model must be mended. The summary says how." && exit 1
