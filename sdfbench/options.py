@@ -122,6 +122,9 @@ class OwnReturns:
     complete: bool = _option(
         False, bool, None, "Keep the window, and leave out the assets with gaps in it."
     )
+    skip_gaps: bool = _option(
+        False, bool, None, "Leave out the periods that lack a value. No model can then read a lag."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,14 @@ from itertools import compress
 import numpy as np
 
 from sdfbench.api.own_models import OwnModels
-from sdfbench.data.names import FACTORS, is_market, is_risk_free, standard_name
+from sdfbench.data.bills import is_calm
+from sdfbench.data.names import (
+    FACTORS,
+    is_market,
+    may_be_risk_free,
+    names_excess_return,
+    standard_name,
+)
 from sdfbench.data.sample import Sample
 from sdfbench.data.supplied import Supplied
 from sdfbench.data.traded import unlike_a_return
@@ -59,7 +66,12 @@ def net_returns(sample: Sample) -> Returns:
             raise InputError(f"Excess returns need the bill's. {reason}") from None
         names, values = sample.payoff_names, sample.payoffs - sample.prices * bill[:, None]
     # A conditional sample lists the assets twice: as they are, and then scaled.
-    bills = np.resize([is_risk_free(name) for name in sample.asset_names], len(names))
+    spreads = sample.returns.std(axis=0)
+    is_bill = [
+        may_be_risk_free(name) and is_calm(spread, np.delete(spreads, i).tolist())
+        for i, (name, spread) in enumerate(zip(sample.asset_names, spreads, strict=True))
+    ]
+    bills = np.resize(is_bill, len(names))
     risky = ~bills & (np.abs(values).max(axis=0) > 1e-12)
     if not risky.any():
         raise InputError("The only asset is the bill. Choose risky assets.")
@@ -141,9 +153,7 @@ def settle_trading(
 
 
 def _named_as_excess(name: str) -> bool:
-    """A bare "Mkt" may be the market's total return, where "Mkt-RF" cannot."""
-    plain = is_market(name) and any(word in name.lower() for word in ("rf", "ex"))
-    return plain or standard_name(name) in FACTORS
+    return (is_market(name) and names_excess_return(name)) or standard_name(name) in FACTORS
 
 
 def _scale(supplied: Supplied, column: str) -> float:

@@ -9,13 +9,9 @@ from sdfbench.api.own_models import OwnModels, own_models
 from sdfbench.data.extension import extended
 from sdfbench.data.inputs import Input, Reader
 from sdfbench.data.manifest import extended_dataset
+from sdfbench.data.own_returns import read_supplied
 from sdfbench.data.panel import Panel
-from sdfbench.data.supplied import (
-    join_supplied,
-    read_supplied,
-    with_earlier_rows,
-    with_standard_columns,
-)
+from sdfbench.data.supplied import join_supplied
 from sdfbench.engine.catalogue import Catalogue, DatasetSpec, Entrant
 from sdfbench.engine.selection import Selection
 from sdfbench.options import Data, ModelFiles, OwnReturns, Reading
@@ -59,11 +55,9 @@ def select_own_returns(
     With `for_plugins`, or a base model, the factors can be read under their standard names too.
     """
     reader = Reader(reading)
-    supplied = read_supplied(returns, own, files, reader, data.start, data.end)
-    panel = supplied.panel
-    if for_plugins or files.base is not None:
-        panel = with_earlier_rows(with_standard_columns(supplied).panel)
-    panel = _scaled(extended(panel, data.add, reader), data)
+    for_plugins = for_plugins or files.base is not None
+    supplied = read_supplied(returns, own, files, reader, data, for_plugins)
+    panel = _scaled(extended(supplied.panel, data.add, reader), data)
     reader.check_used()
     selection = Selection(panel, data.assets, conditional=data.conditional)
     return selection, own_models(catalogue, replace(supplied, panel=panel), files)

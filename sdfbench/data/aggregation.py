@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sdfbench.data.tables import DataTable
-from sdfbench.data.units import in_decimals, return_units
+from sdfbench.data.units import in_decimals, return_units, stating
 from sdfbench.errors import InputError, listed
 from sdfbench.options import Aggregate, Units
 from sdfbench.periods import PERIODS_PER_YEAR, Frequency, frequency_of, label
@@ -22,7 +22,6 @@ _DONE = {
 # The most days in a row without a value that are holidays: within the data, and where a
 # period touches a longer gap.
 _CLOSURE, _LONG_WEEKEND = 13, 3
-_OPTION = "--aggregate (`aggregate` in a manifest)"
 
 
 class WrongFrequency(InputError):
@@ -37,15 +36,18 @@ def check_frequency(table: DataTable, frequency: Frequency, how: Aggregate | Non
             f"{problem} Mixed frequencies can be joined only at the coarser one: "
             f"use {table.frequency} returns, or give these series as {frequency} ones."
         )
+    if table.frequency == "weekly" != frequency and how not in ("mean", "last"):
+        advice = "Give daily or monthly data."
+        if how is None and not return_units(table, list(table.frame.columns)):
+            advice += " Only levels can be joined, with --aggregate mean or last."
+        raise WrongFrequency(
+            f"{problem} Weeks straddle the ends of months, so weekly returns cannot become "
+            f"{frequency} ones. {advice}"
+        )
     if table.frequency != frequency and how is None:
         raise WrongFrequency(
-            f"{problem} Mixed frequencies need {_OPTION}: compound for returns and growth rates, "
+            f"{problem} Mixed frequencies need --aggregate: compound for returns and growth rates, "
             "sum for logs and flows, and mean or last for levels."
-        )
-    if table.frequency == "weekly" != frequency and how in ("compound", "sum"):
-        raise WrongFrequency(
-            f"{problem} Weeks straddle the ends of months, so they do not {how} to {frequency} "
-            "values. Give daily or monthly data."
         )
 
 
@@ -89,8 +91,8 @@ def _units_to_compound(table: DataTable, columns: list[str]) -> dict[str, Units]
     if doubtful := [name for name in columns if name not in found]:
         raise InputError(
             f"{table.source}: only returns compound, and the numbers do not show that "
-            f"{listed(doubtful)} holds returns, or in what units. For a level, set {_OPTION} to "
-            "mean or last. For a return, state its `column_units` in a manifest."
+            f"{listed(doubtful)} holds returns, or in what units. For a level, set --aggregate to "
+            f"mean or last. For a return in decimals, {stating(table, doubtful, 'decimal')}."
         )
     return {name: found[name] for name in columns}
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from sdfbench.data.excess import excess_warnings
+from sdfbench.data.bills import Bill, Earned, bill_columns
+from sdfbench.data.excess import Evidence, earned_beyond, excess_warnings
+from sdfbench.data.inputs import renamed
 from sdfbench.data.joining import (
     calendar,
     days_left_out,
@@ -14,14 +16,17 @@ from sdfbench.data.joining import (
     overlap,
     shortfalls,
 )
-from sdfbench.data.names import FACTORS, find_column, is_market, is_risk_free, standard_name
+from sdfbench.data.names import FACTORS, find_column, is_market, standard_name
 from sdfbench.data.panel import Panel
 from sdfbench.data.standard import (
     StatedUnits,
     convert,
     with_standard_names,
 )
-from sdfbench.data.tables import DataTable
+from sdfbench.data.sums import sums_among
+from sdfbench.data.tables import DataFile, DataTable
+from sdfbench.data.tables.remarks import Doubt
+from sdfbench.data.timing import different_weeks, out_of_step, without_closed_days
 from sdfbench.data.units import in_decimals, return_units
 from sdfbench.errors import InputError, listed
 from sdfbench.options import Aggregate
@@ -38,11 +43,19 @@ class Piece:
 
     @classmethod
     def of(cls, table: DataTable) -> "Piece":
-        keys = table.keys
-        stated = StatedUnits(
-            assets=keys.units, factors=keys.factor_units, columns=keys.column_units
+        """Give standard names to the columns that a table's keys call the bill and the market."""
+        keys, columns = table.keys, dict(table.keys.column_units)
+        bills = (
+            bill_columns(table, list(table.frame.columns)) if keys.bill or keys.bill_units else []
         )
-        return cls(table, stated, table.aggregate)
+        names = dict.fromkeys(bills[:1], "tbill")
+        if keys.market:
+            names[keys.market] = "mkt_rf"
+        if bills and keys.bill_units:
+            columns[bills[0]] = keys.bill_units
+        columns = {names.get(name, name): units for name, units in columns.items()}
+        stated = StatedUnits(assets=keys.units, factors=keys.factor_units, columns=columns)
+        return cls(renamed(table, names), stated, table.aggregate)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,12 +102,18 @@ def assemble(
     assets = {asset for members in sets.values() for asset in members}
     frequency = base.frequency if base else frequency or pieces[0].table.frequency
 
-    frames, owned, remarks = [], [], []
+    tables = [piece.table for piece in pieces]
+    frames, owned, remarks = (
+        [],
+        [],
+        different_weeks([t for t in tables if t.frequency == frequency]),
+    )
     for piece in pieces:
         table = piece.table
         owned.append([column for column in table.frame.columns if column in assets])
         _check_filled(table, owned[-1])
-        stated = piece.stated
+        frame, closed = without_closed_days(table, owned[-1], tables)
+        table, stated = replace(table, frame=frame, notes=(*table.notes, *closed)), piece.stated
         if base is not None and not owned[-1]:
             stated = stated.for_all(list(table.frame.columns))
         frame, more = convert(table, owned[-1], stated, frequency, piece.aggregate, excess=excess)
@@ -108,7 +127,7 @@ def assemble(
     joined = pd.concat([*kept, *(frame.reindex(periods) for frame in frames)], axis=1)
     for piece, frame, own in zip(pieces, frames, owned, strict=True):
         remarks += days_left_out(piece.table.source, frame, periods)
-        remarks += _check_excess(piece.table, joined, own, assets, excess) if own else []
+        remarks += _check_assets(piece.table, joined, own, assets, excess) if own else []
         if base is not None:
             remarks += shortfalls(piece.table.source, frame, base)
     assembly = Assembly(
@@ -124,25 +143,31 @@ def assemble(
     return _with_overlap(assembly, [piece.table.source for piece in pieces], frames)
 
 
-def _check_excess(
+def _check_assets(
     table: DataTable, joined: pd.DataFrame, own: Sequence[str], assets: set[str], excess: bool
 ) -> list[str]:
-    """Warn if a table's `own` assets are not what `excess` says, judging by the other columns."""
+    """Check a table's `own` assets against each other, and against the dataset's factors."""
+    net = joined[list(own)] - (0 if excess else 1)
+    whole = DataTable(frame=joined, source="the dataset", keys=table.keys)
+    others = [name for name in joined.columns if name not in assets]
+    rates = bill_columns(replace(whole, keys=DataFile("")), others)
+    named = [name for name in others if name in FACTORS or is_market(name)]
+    found = return_units(whole, [*sorted(named, key=lambda name: not is_market(name)), *rates])
+    traded = [name for name in named if found.get(name) in ("percent", "decimal")]
+    traded.sort(key=lambda name: not is_market(name))
+    factors = pd.DataFrame({n: in_decimals(joined[n], found[n]) for n in traded}, joined.index)
+    remarks = out_of_step(table, net.mean(axis=1), whole.source, factors)
+    remarks += [
+        Doubt(f"{table.source}: {one}, so a set that has them all distorts every test.")
+        for one in sums_among(net)
+        if one.spread
+    ]
+    evidence = Evidence(Earned())
     # A bill that is a test asset may be real, and then its mean says nothing.
-    others = [] if "tbill" in own and not excess else [c for c in joined.columns if c not in assets]
-    rates = [name for name in others if is_risk_free(name)]
-    factors = [name for name in others if name in FACTORS or is_market(name)]
-    found = return_units(DataTable(frame=joined, source=table.source), [*factors, *rates])
-    factors = [name for name in factors if found.get(name) in ("percent", "decimal")]
-    net = pd.DataFrame({name: in_decimals(joined[name], units) for name, units in found.items()})
-    return excess_warnings(
-        table,
-        joined[list(own)] - (0 if excess else 1),
-        excess=excess,
-        option="`excess`",
-        factors=net[factors],
-        bill=next((net[name] for name in rates if name in found), None),
-    )
+    if traded and is_market(traded[0]) and (excess or "tbill" not in own):
+        bills = (Bill(whole, name, found[name], stated=True) for name in rates if name in found)
+        evidence = Evidence(earned_beyond(net, factors, has_market=True), bill=next(bills, None))
+    return remarks + excess_warnings(table, net, evidence, excess=excess, option="`excess`")
 
 
 def _check_filled(table: DataTable, columns: Sequence[str]) -> None:

@@ -10,28 +10,36 @@ from sdfbench.data.joining import Span, calendar, describe_overlap, filled_span,
 from sdfbench.data.panel import Panel
 from sdfbench.data.tables.remarks import Doubt
 from sdfbench.errors import InputError, listed
+from sdfbench.options import OwnReturns
 from sdfbench.periods import frequency_of, label, parse_period
 
 Named = tuple[str, pd.DataFrame]
 
 _LONGEST_CLOSURE = 14  # days
+_SPARE_PERIODS = 1  # Excess returns have a constant among their payoffs.
 
 
 def balanced(
-    returns: Named, others: Sequence[Named], start: str | None, end: str | None, *, complete: bool
+    returns: Named, others: Sequence[Named], start: str | None, end: str | None, own: OwnReturns
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the returns on a window that they and the `others` fill, with remarks.
 
     The window shrinks to where every asset has begun and none has ended. With `complete` it
-    stays, and the assets that do not fill it are left out.
+    stays, and the assets that do not fill it are left out. With `skip_gaps`, so are the periods
+    that still lack a value.
     """
-    source, frame = returns
+    (source, frame), complete = returns, own.complete
     periods, remarks = _shared(returns, others, start, end)
     filled = frame.reindex(periods).notna()
     usable = filled.copy()
     for _, other in others:
         usable.loc[other.reindex(periods).isna().any(axis=1)] = False
     span = span_text((periods[0], periods[-1]))
+    kept = usable.any(axis=1) if complete else usable.all(axis=1)
+    if own.skip_gaps and kept.any() and not kept.all():
+        skipped = listed(map(label, periods[~kept]))
+        remarks.append(f"Left out the periods that lack a value: {skipped}.")
+        periods, filled, usable = periods[kept], filled[kept], usable[kept]
     whole = filled.all()
     if complete and whole.any() and not whole.all():
         remarks.append(f"{source}: {_left_out(whole, span)}.")
@@ -45,8 +53,10 @@ def balanced(
             raise InputError(f"{source}: {problem} {span}. {what_is_complete(usable)}")
         if not begun.all():
             inner = periods[begun]
-            keeps = f" (--complete keeps {span} instead, with {_assets(whole.sum())})"
-            remark = f"{source}: {_ragged(filled, inner)}{keeps * bool(whole.any())}."
+            remark = f"{source}: {_ragged(filled, inner)}"
+            if whole.any():
+                remark += f" (--complete keeps {span} instead, with {_assets(whole.sum())})"
+            remark += "."
             remarks.append(Doubt(remark) if 2 * len(inner) < len(periods) else remark)
             periods = inner
     for name, part in ((source, frame), *others):
@@ -56,7 +66,9 @@ def balanced(
         f"The window is {span_text((periods[0], periods[-1]))}: {len(periods)} "
         f"{frequency_of(periods)} periods of {_assets(frame.shape[1])}."
     )
-    return frame.reindex(periods), remarks + _closures(source, periods)
+    return frame.reindex(periods), remarks if own.skip_gaps else remarks + _closures(
+        source, periods
+    )
 
 
 def what_is_complete(filled: pd.DataFrame, option: str = "--complete") -> str:
@@ -67,15 +79,20 @@ def what_is_complete(filled: pd.DataFrame, option: str = "--complete") -> str:
     # At [t, k], how many periods in a row, ending at t, some k + 1 assets all fill.
     runs = -np.sort(np.maximum.accumulate(np.where(flags, 0, rows), axis=0) - rows, axis=1)
     counts = np.arange(1, n_assets + 1)
-    runs = np.where(runs > counts, runs, 0)
+    # A window in which still more assets are complete would keep those too.
+    exact = runs > np.column_stack([runs[:, 1:], np.zeros(n_obs, int)])
+    runs = np.where(exact & (runs > counts + _SPARE_PERIODS), runs, 0)
 
     def window(last: int, length: int) -> str:
         return f"--start {label(periods[last + 1 - length])} --end {label(periods[last])}"
 
     choices = []
+    shared = int(flags.all(axis=1).sum())
+    if option == "--complete" and shared > max(n_assets + _SPARE_PERIODS, runs[:, -1].max()):
+        choices.append(f"--skip-gaps keeps every asset, in the {shared} periods that have them all")
     if length := int(runs[:, -1].max()):
         choices.append(f"{window(int(runs[:, -1].argmax()), length)} keeps every asset")
-    if 0 < (whole := int(flags.all(axis=0).sum())) < min(n_assets, n_obs):
+    if 0 < (whole := int(flags.all(axis=0).sum())) < min(n_assets, n_obs - _SPARE_PERIODS):
         choices.append(f"{option} keeps all {n_obs} periods, with {_assets(whole)}")
     last, most = map(int, np.unravel_index((runs * counts).argmax(), runs.shape))
     if 0 < (length := int(runs[last, most])) < n_obs and most + 1 < n_assets:
@@ -104,7 +121,7 @@ def with_complete_assets(panel: Panel) -> Panel:
 
 
 def _assets(count: int) -> str:
-    return f"{count} asset{'s' * (int(count) != 1)}"
+    return "1 asset" if count == 1 else f"{count} assets"
 
 
 def _left_out(whole: "pd.Series[bool]", span: str) -> str:

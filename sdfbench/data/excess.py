@@ -1,19 +1,22 @@
-"""Flag excess returns that were passed as total ones, and the reverse.
+"""Check that returns, factors and the bill agree on which of them hold the bill's return.
 
-The two differ by the bill rate, which is small beside a risky return. So the evidence is never
-proof, and it yields a warning.
+On traded factors, excess returns have an intercept near zero, and total returns have the bill's.
+The bill rate is small beside a risky return, and true alphas move an intercept too. So the
+evidence is never proof, and it yields a warning.
 """
 
 import re
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from sdfbench.data.bills import READINGS, Bill, Earned
 from sdfbench.data.kinds import called, persistence
-from sdfbench.data.names import FACTORS, is_market, standard_name
+from sdfbench.data.names import FACTORS, names_excess_return, standard_name
 from sdfbench.data.tables import DataTable
 from sdfbench.data.tables.remarks import Doubt
+from sdfbench.data.units import EXAMPLES
 from sdfbench.errors import listed
 from sdfbench.periods import PERIODS_PER_YEAR, frequency_of
 
@@ -23,43 +26,118 @@ _EXCESS_WORDS = re.compile(
 )
 _EXCESS_NAME = re.compile(r"(?<=[a-z0-9])\s*[-_.]\s*(rf|exc?)(?![a-z])|mktrf")
 _TOTAL_TITLE = re.compile(r"(value|equal) weight(ed)? returns", re.IGNORECASE)
-# The assets' mean must follow the factors this closely for its intercept to mean anything.
+# The assets' mean must follow the factors this closely for its intercept to mean much.
 _LEAST_R_SQUARED = 0.9
-_STANDARD_ERRORS = 3.0
+# The largest mean yearly alpha that is believed: with such factors, with others that hold the
+# market, and with no market.
+_SHARP_ALPHA, _LOOSE_ALPHA, _ANY_ALPHA = 0.015, 0.06, 0.15
 _FEWEST_PERIODS = 36
 _PERSISTENT = 0.6
-# Where no bill rate is given: US bills paid more than this a year, on average, over any twenty
-# years of this era.
-_BILL_ERA = (1955, 2007)
-_LOW_BILL_RATE = 0.03
+# Where no bill is given, it is supposed to have paid this a year, but only over so many years.
+_USUAL_RATE, _YEARS_TO_SUPPOSE = 0.03, 20
+
+
+@dataclass(frozen=True)
+class Market:
+    """The market's column in a user's table."""
+
+    table: DataTable
+    column: str
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the other columns and files say of some returns."""
+
+    earned: Earned
+    market: Market | None = None
+    bill: Bill | None = None
+
+
+def earned_beyond(returns: pd.DataFrame, factors: pd.DataFrame, has_market: bool) -> Earned:
+    """Regress the assets' mean on traded factors, all in net decimals, with any market first."""
+    both = pd.concat([returns.mean(axis=1, skipna=False), factors], axis=1).dropna()
+    if len(both) < _FEWEST_PERIODS + factors.shape[1]:
+        return Earned()
+    per_year = PERIODS_PER_YEAR[frequency_of(pd.PeriodIndex(returns.index))]
+    values = np.clip(both.to_numpy(), -1e100, 1e100)
+    target, design = values[:, 0], np.column_stack([np.ones(len(both)), values[:, 1:]])
+    coefficients = np.linalg.lstsq(design, target)[0]
+    residuals = target - design @ coefficients
+    rate, error = per_year * coefficients[0], per_year * residuals.std() / np.sqrt(len(both))
+    if not has_market:
+        return Earned(rate, error, _ANY_ALPHA)
+    sharp = bool(residuals.var() < (1 - _LEAST_R_SQUARED) * target.var())
+    return Earned(rate, error, _SHARP_ALPHA if sharp else _LOOSE_ALPHA, sharp, coefficients[1])
+
+
+def market_holds_bill(evidence: Evidence, periods: pd.PeriodIndex, excess: bool) -> bool:
+    """Tell whether the assets earn what they would if the market were a total return."""
+    earned, market, bill = evidence.earned, evidence.market, evidence.bill
+    if not market or not bill or market.table.keys.total or names_excess_return(market.column):
+        return False
+    claimed = 0.0 if excess else bill.pays(periods)
+    return earned.prefers(claimed - earned.beta * bill.pays(periods), claimed)
 
 
 def excess_warnings(
-    table: DataTable,
-    returns: pd.DataFrame,
-    *,
-    excess: bool,
-    option: str,
-    factors: pd.DataFrame | None = None,
-    bill: "pd.Series[float] | None" = None,
+    table: DataTable, returns: pd.DataFrame, evidence: Evidence, *, excess: bool, option: str
 ) -> list[str]:
-    """Warn if `returns`, in net decimals from `table`, are not what `excess` says.
-
-    `factors` are traded ones, which count if the market is among them, and `bill` is the
-    risk-free return, all in net decimals.
-    """
-    signs = _signs_of_total(table, returns) if excess else _signs_of_excess(table, returns)
-    if factors is not None and any(map(is_market, factors.columns)):
-        signs += _intercept_sign(returns, factors, bill, excess)
-    if not signs:
-        return []
+    """Warn if `returns`, in net decimals from `table`, are not what `excess` says."""
     taken, seem = ("excess", "total") if excess else ("total", "excess")
+    switch = f"{'drop' if excess else 'use'} {option}"
+    if signs := _signs_of_total(table, returns) if excess else _signs_of_excess(table, returns):
+        return [
+            Doubt(
+                f"{table.source} was read as {taken} returns, but may hold {seem} returns: "
+                f"{'; '.join(signs)}. If it does, {switch}."
+            )
+        ]
+    periods, earned, bill = pd.PeriodIndex(returns.index), evidence.earned, evidence.bill
+    years = len(returns.dropna()) / PERIODS_PER_YEAR[frequency_of(periods)]
+    if bill is None and (excess or years < _YEARS_TO_SUPPOSE):
+        return []
+    rate = _USUAL_RATE if bill is None else bill.pays(periods)
+    claimed, rival = (0.0, rate) if excess else (rate, 0.0)
+    causes = _faults_of_factors(evidence, periods, excess)
+    if earned.prefers(rival, claimed):
+        causes.append(f"If {table.source} holds {seem} returns, {switch}.")
+    elif bill and not causes and earned.sharp and earned.rate < claimed and earned.rejects(claimed):
+        causes.append(
+            "Unless those are true alphas, the returns may lack dividends, or be net of fees or "
+            "of inflation, or be in another currency."
+        )
+    if not causes:
+        return []
+    expected = f"where {bill} pays {rate:.1%}" if bill else "less than most bills pay"
+    if excess:
+        expected = "where excess returns should earn nothing"
     return [
         Doubt(
-            f"{table.source} was read as {taken} returns, but may hold {seem} returns: "
-            f"{'; '.join(signs)}. If it does, {'drop' if excess else 'use'} {option}."
+            f"Beyond what the factors explain, the assets earn {earned.rate:.1%} a year, "
+            f"{expected}. {' '.join(causes)}"
         )
     ]
+
+
+def _faults_of_factors(evidence: Evidence, periods: pd.PeriodIndex, excess: bool) -> list[str]:
+    """List the other readings of the market and of the bill that would explain what is earned."""
+    earned, market, bill = evidence.earned, evidence.market, evidence.bill
+    causes = []
+    if market and bill and market_holds_bill(evidence, periods, excess):
+        causes.append(
+            f"If {market.column} is a total return, which needs {bill.column} taken off, "
+            f"{market.table.keys.advice(total=[market.column])}."
+        )
+    if bill and not bill.stated and not excess:
+        # A yearly quote is a likelier fault than a bill on a finer scale than its neighbours.
+        others = [units for units in READINGS if units.endswith(bill.units or "")] + [*READINGS]
+        rivals = [u for u in others if earned.prefers(bill.pays(periods, u), bill.pays(periods))]
+        if rivals:
+            causes.append(
+                f"If {bill.column} is in {EXAMPLES[rivals[0]]}, {bill.advice(rivals[0])}."
+            )
+    return causes
 
 
 def _signs_of_excess(table: DataTable, returns: pd.DataFrame) -> list[str]:
@@ -70,8 +148,11 @@ def _signs_of_excess(table: DataTable, returns: pd.DataFrame) -> list[str]:
         name
         for name in returns.columns
         if any(pattern.search(called(table, name)) for pattern in (_EXCESS_WORDS, _EXCESS_NAME))
-        or standard_name(name) in FACTORS
     ]
+    # One stock among many may have a factor's name for its ticker.
+    factors = [name for name in returns.columns if standard_name(name) in FACTORS]
+    if len(factors) > 1 or 2 * len(factors) >= returns.shape[1]:
+        named = list(dict.fromkeys([*named, *factors]))
     if named:
         signs.append(f"it has the columns {listed(named)}")
     if zero := list(returns.columns[returns.abs().max() == 0]):
@@ -83,54 +164,14 @@ def _signs_of_total(table: DataTable, returns: pd.DataFrame) -> list[str]:
     signs = []
     if _TOTAL_TITLE.search(table.title) and "excess" not in table.title.lower():
         signs.append(f"it is titled {table.title!r}, as French's total returns are")
-    if bills := _bills(returns):
-        signs.append(f"{listed(bills)} moves like the return on a bill")
-    return signs
-
-
-def _bills(returns: pd.DataFrame) -> Sequence[str]:
     columns = {name: returns[name].dropna().to_numpy() for name in returns.columns}
-    return [
+    bills = [
         name
         for name, values in columns.items()
         if len(values) >= _FEWEST_PERIODS
         and values.mean() > values.std() / 2
         and persistence(values) > _PERSISTENT
     ]
-
-
-def _intercept_sign(
-    returns: pd.DataFrame, factors: pd.DataFrame, bill: "pd.Series[float] | None", excess: bool
-) -> list[str]:
-    """On traded factors, excess returns have an intercept near zero and total ones the bill's."""
-    mean = returns.mean(axis=1, skipna=False)
-    both = pd.concat([mean, factors], axis=1).dropna()
-    if len(both) < _FEWEST_PERIODS + factors.shape[1]:
-        return []
-    periods = pd.PeriodIndex(both.index)
-    per_year = PERIODS_PER_YEAR[frequency_of(periods)]
-    if bill is not None and bill.reindex(periods).notna().all():
-        rate = float(bill.reindex(periods).mean())
-    else:
-        in_era = (periods.year >= _BILL_ERA[0]) & (periods.year <= _BILL_ERA[1])
-        if excess or in_era.sum() < 20 * per_year:
-            return []
-        rate = _LOW_BILL_RATE / per_year * float(in_era.mean())
-    values = np.clip(both.to_numpy(), -1e100, 1e100)
-    target, design = values[:, 0], np.column_stack([np.ones(len(both)), values[:, 1:]])
-    coefficients = np.linalg.lstsq(design, target)[0]
-    residuals = target - design @ coefficients
-    if residuals.var() >= (1 - _LEAST_R_SQUARED) * target.var():
-        return []
-    intercept, error = coefficients[0], residuals.std() / np.sqrt(len(both))
-    claimed, rival = (0.0, rate) if excess else (rate, 0.0)
-    gap = abs(intercept - claimed)
-    if gap < _STANDARD_ERRORS * error or gap < 2 * abs(intercept - rival):
-        return []
-    market = next(filter(is_market, factors.columns))
-    plain = "rf" in market.lower() or "ex" in market.lower()
-    return [
-        f"beyond what the factors explain, the assets earn {intercept * per_year:.1%} a year, "
-        f"{'about the bill rate' if excess else 'far less than a bill'}"
-        f"{'' if plain else f' (if {market} is an excess return)'}"
-    ]
+    if bills:
+        signs.append(f"{listed(bills)} moves like the return on a bill")
+    return signs

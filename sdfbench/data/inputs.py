@@ -7,10 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias, get_args
 
-import msgspec
 import pandas as pd
 
-from sdfbench.data.names import find_column, names_a_factor
+from sdfbench.data.names import find_column, names_a_factor, standard_name
 from sdfbench.data.tables import DataFile, DataTable, Request, read_request
 from sdfbench.data.tables.codes import stated_codes
 from sdfbench.data.tables.keys import NONE, beside, split_keys, to_file
@@ -21,14 +20,18 @@ from sdfbench.periods import Frequency
 Input: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | pd.Series[float] | Mapping[str, Any]"
 Inputs: TypeAlias = "Input | Sequence[Input] | None"
 
+_ROLES = ("assets", "factors", "total", "name")
 # The keys that say nothing of a file in each role.
 _FOREIGN_KEYS = {
     "returns": (),
     "factors": (),
-    "sdf": ("assets", "factors", "factor_units", "bill", "bill_units", "market", "total", "name"),
-    "add": ("assets", "factors", "total", "name"),
-    "dataset": ("factors", "total", "name"),
+    "sdf": (*_ROLES, "bill", "market", "units", "factor_units", "column_units", "bill_units"),
+    "add": _ROLES,
+    "dataset": _ROLES,
 }
+
+
+_FILE_KINDS = {"sdf": "a file of SDFs", "add": "an added file", "dataset": "a dataset's file"}
 
 
 class Reader:
@@ -69,13 +72,13 @@ class Reader:
         keys, content, name = self._resolve(given, label or role)
         if foreign := [key for key in keys.stated() if key in _FOREIGN_KEYS[role]]:
             raise InputError(
-                f"The key `{foreign[0]}` of {keys.path or name} speaks of a file of returns or "
-                "factors, which this is not given as. Drop it."
+                f"The key `{foreign[0]}` of {keys.path or name} has no meaning for "
+                f"{_FILE_KINDS[role]}. Drop it."
             )
         table = read_request(content, name, self._request(keys, role, frequency))
         self._offered[table.source] = table.offered
         _check_offered(keys.use, {table.source: table.offered})
-        table = _with_roles(renamed(table, keys.rename))
+        table = _with_roles(renamed(table, keys.rename), lenient=role in ("add", "dataset"))
         return replace(
             _shifted(table, keys.shift or 0),
             name=keys.name or name,
@@ -164,8 +167,11 @@ def renamed(table: DataTable, names: Mapping[str, str]) -> DataTable:
     )
 
 
-def _with_roles(table: DataTable) -> DataTable:
-    """Spell the columns that a table's keys name as the table does, and refuse unknown ones."""
+def _with_roles(table: DataTable, lenient: bool) -> DataTable:
+    """Spell the columns that a table's keys name as the table does, and refuse unknown ones.
+
+    If `lenient`, units may be given to a column by the standard name that it is yet to get.
+    """
     keys, columns = table.keys, list(table.frame.columns)
 
     def column(name: str) -> str:
@@ -177,13 +183,16 @@ def _with_roles(table: DataTable) -> DataTable:
             )
         return find_column(name, columns, table.source)
 
-    spelt = msgspec.structs.replace(
-        keys,
+    spelt = keys.changed(
         assets=tuple(map(column, keys.assets)),
         factors=tuple(map(column, keys.factors)),
         total=tuple(map(column, keys.total)),
         bill=keys.bill and column(keys.bill),
         market=keys.market and column(keys.market),
+        column_units={
+            name if standard_name(name) and name not in columns and lenient else column(name): units
+            for name, units in keys.column_units.items()
+        },
     )
     return replace(table, keys=spelt)
 
@@ -192,23 +201,25 @@ def _shifted(table: DataTable, periods: int) -> DataTable:
     """Date each row some periods later. Days are counted as the table's own rows."""
     if not periods:
         return table
-    frame, days = table.frame, table.days
+    frame, spare, days = table.frame, table.spare, table.days
     if abs(periods) >= len(frame):
         raise InputError(f"{table.source} has {len(frame)} rows. Give it a smaller `shift`.")
     if table.frequency == "daily":
-        frame = frame.shift(periods).dropna(how="all")
+        frame, spare = frame.shift(periods).dropna(how="all"), spare.shift(periods)
     else:
         frame = frame.set_axis(pd.PeriodIndex(frame.index).shift(periods))
+        spare = spare.set_axis(frame.index) if spare.size else spare
     if days is not None and table.frequency == "weekly":
         days = days.shift(7 * periods)
     note = f"{table.source}: moved its dates by {periods:+d}, as `shift` says."
-    return replace(table, frame=frame, days=days, notes=(*table.notes, note))
+    return replace(table, frame=frame, spare=spare, days=days, notes=(*table.notes, note))
 
 
 def as_keys(message: str) -> str:
     """Reword a message for a manifest or `from_frame`, which have keys in place of flags."""
     reworded = re.sub(r"--(aggregate|dates|missing|use)\b(=?)", _as_key, message)
-    return type(message)(reworded)
+    reworded = re.sub(r"give the DataFrame as \{'path': frame, ", "pass **{", reworded)
+    return type(message)(re.sub(r" \(as in \{'path': frame, [^)]*\)", "", reworded))
 
 
 def _as_key(flag: re.Match[str]) -> str:

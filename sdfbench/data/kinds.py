@@ -7,13 +7,14 @@ otherwise is steady, and the only steady return is a bill's, which is small.
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from sdfbench.arrays import Array
+from sdfbench.data.names import may_be_risk_free
 from sdfbench.data.tables import DataTable
 from sdfbench.options import Scale
 from sdfbench.periods import PERIODS_PER_YEAR
@@ -34,12 +35,12 @@ _LEAST_IN_PERCENT = 2.0
 # Past this yearly volatility, even a series that never falls below -1 is not in decimals.
 _SURELY_PERCENT = 6.0
 # Autocorrelations. It takes many periods to tell that a column passes the lower ones.
-_SUSPECT, _PERSISTENT, _WANDERING = 0.45, 0.6, 0.8
+_PERSISTENT, _WANDERING = 0.6, 0.8
 _FEWEST_PERIODS = 4
 _PERIODS_TO_TELL_WANDERING, _PERIODS_TO_TELL, _PERIODS_TO_TELL_SLUGGISH = 9, 20, 60
-# The most that a bill pays a year, on average: in the years of high inflation, and in others.
-_HIGH_RATE_YEARS, _HIGH_RATE, _USUAL_RATE = (1966, 1991), 0.13, 0.08
-_PAYING_YEARS = (1950, 2007)
+# The most that a column may pay in a year and still be taken for a bill's return: by its own
+# numbers, and if it is named as one and stands beside risky returns on the same scale.
+_MOST_PAID, _MOST_PAID_BESIDE = 0.13, 0.25
 _MOST_NEGATIVE = 0.25  # as a share of the most that a bill pays
 
 
@@ -87,8 +88,9 @@ def profile(table: DataTable, column: str) -> Profile:
     scale = _risky_scale(values, per_year)
     kind = _kind(values, scale)
     name = called(table, column)
-    quoted = per_year > 1 and bool(_QUOTED_BY_THE_YEAR.search(f"{name} {table.title.lower()}"))
-    quoted |= per_year > 1 and kind == "steady" and "yield" in name
+    quoted = is_quoted_by_the_year(table, column) or (
+        per_year > 1 and kind == "steady" and "yield" in name
+    )
     named = quoted or bool(_BILL_NAME.search(name))
     # Near zero a bill's return is mostly rounding, and loses its persistence.
     earning = named and scale != "gross" and values.mean() > values.std() / 2
@@ -98,6 +100,33 @@ def profile(table: DataTable, column: str) -> Profile:
     kind = "steady" if earning else kind
     scales = tuple(s for s in scales if (s == "gross" or not quoted) and signed in (None, s))
     return Profile(kind, signed or _bill_scale(table, values, scales, named), scales, named)
+
+
+def profiles_of(table: DataTable, columns: Sequence[str]) -> dict[str, Profile]:
+    """Judge some columns together: a bill is on the scale of the risky returns beside it."""
+    profiles = {name: profile(table, name) for name in columns}
+    scales = {found.scale for found in profiles.values() if found.kind == "risky"} - {None}
+    if scales not in ({"percent"}, {"decimal"}):
+        return profiles
+    scale: Scale = "percent" if "percent" in scales else "decimal"
+    for name, found in profiles.items():
+        plain = found.scale == "gross" or name in table.percent
+        if found.kind != "steady" or not may_be_risk_free(name) or plain:
+            continue
+        paid = np.abs(known(table, name)).mean() * PERIODS_PER_YEAR[table.frequency]
+        paid /= 100 if scale == "percent" else 1
+        if paid < 1 and not is_quoted_by_the_year(table, name):
+            fits = paid < _MOST_PAID_BESIDE
+            profiles[name] = replace(
+                found, scale=scale if fits else None, bill_scales=(scale,) if fits else ()
+            )
+    return profiles
+
+
+def is_quoted_by_the_year(table: DataTable, column: str) -> bool:
+    """Tell whether a column's name or title is that of a yearly rate, in a shorter period."""
+    labels = f"{called(table, column)} {table.title.lower()}"
+    return table.frequency != "annual" and bool(_QUOTED_BY_THE_YEAR.search(labels))
 
 
 def _kind(values: Array, scale: Scale | None) -> Kind:
@@ -114,19 +143,6 @@ def _kind(values: Array, scale: Scale | None) -> Kind:
     return "steady" if values.min() >= 0 and scale != "gross" else "risky"
 
 
-def may_be_levels(table: DataTable, risky: Sequence[str]) -> list[str]:
-    """Return those `risky` columns that are persistent, in too few periods to be sure."""
-    columns = {name: known(table, name) for name in risky}
-    memory = {
-        name: persistence(values)
-        for name, values in columns.items()
-        if _PERIODS_TO_TELL_WANDERING <= len(values) < _PERIODS_TO_TELL_SLUGGISH
-    }
-    # One column of many may look persistent by chance, so less is asked of all together.
-    most = bool(memory) and np.median(list(memory.values())) > _SUSPECT
-    return [name for name in memory if memory[name] > (_SUSPECT if most else _PERSISTENT)]
-
-
 def _risky_scale(values: Array, per_year: int) -> Scale | None:
     centre = float(np.median(values))
     volatility = float(values.std() * np.sqrt(per_year))
@@ -141,11 +157,8 @@ def _risky_scale(values: Array, per_year: int) -> Scale | None:
 
 
 def _bill_scales(table: DataTable, column: str, named: bool) -> tuple[Scale, ...]:
-    """Return the scales on which a column is no larger than what bills paid in its years."""
-    series = table.frame[column].dropna()
-    values, years = known(table, column), pd.PeriodIndex(series.index).year
-    high = (years >= _HIGH_RATE_YEARS[0]) & (years <= _HIGH_RATE_YEARS[1])
-    limit = np.where(high, _HIGH_RATE, _USUAL_RATE) / PERIODS_PER_YEAR[table.frequency]
+    """Return the scales on which a column is small enough to be a bill's return."""
+    values, limit = known(table, column), _MOST_PAID / PERIODS_PER_YEAR[table.frequency]
     # Little but a return stays so close to one, while many things lie between zero and one.
     nets: dict[Scale, Array] = {
         "gross": (values - 1) / 1.5,
@@ -162,12 +175,6 @@ def _bill_scales(table: DataTable, column: str, named: bool) -> tuple[Scale, ...
     )
 
 
-def bills_paid(table: DataTable) -> bool:
-    """Tell whether most of a table's periods lie in years when bill rates were far from zero."""
-    years = pd.PeriodIndex(table.frame.index).year
-    return bool(((years >= _PAYING_YEARS[0]) & (years <= _PAYING_YEARS[1])).mean() > 0.5)
-
-
 def _bill_scale(
     table: DataTable, values: Array, scales: Sequence[Scale], named: bool
 ) -> Scale | None:
@@ -179,18 +186,19 @@ def _bill_scale(
         # Bills paid 0.01% a month for years, but never evenly, nor for a quarter of a century.
         lasting = len(values) > 25 * per_year and values.any()
         level = persistence(values) < _PERSISTENT and values.mean() > 2 * values.std()
-        return "decimal" if lasting or (level and bills_paid(table)) else None
+        return "decimal" if lasting or level else None
     # Anything smaller may be a yearly rate in decimals.
     large = np.median(values) > 0.1 or values.max() > 0.2 or per_year > 12
     return "percent" if "percent" in scales and named and large else None
 
 
-def is_bill(table: DataTable, column: str, scale: Scale, risky: Sequence[str]) -> bool:
+def is_bill(
+    table: DataTable, column: str, found: Profile, scale: Scale, risky: Sequence[str]
+) -> bool:
     """Tell whether a steady column may be a bill's return, beside the `risky` ones on `scale`.
 
     A cumulative return can be as small as a bill's, but its steps follow the risky returns.
     """
-    found = profile(table, column)
     if scale not in found.bill_scales:
         return False
     if found.named_bill or found.scale == scale != "percent":

@@ -43,6 +43,7 @@ class Panel:
         instruments: Columns, besides `scaling` and consumption growth, that conditional
             estimators use as instruments.
         look_ahead: Columns that were built with later data, such as cay.
+        skips_periods: Whether periods have been left out, so that no model can read a lag.
         notes: What a reader of results on this dataset should know.
         warnings: What may be wrong with how the data were read.
         absent_columns: For a column or an asset set that the dataset lacks, a sentence that
@@ -61,6 +62,7 @@ class Panel:
     instruments: Sequence[str] = ()
     look_ahead: Sequence[str] = ()
     excess: bool = False
+    skips_periods: bool = False
     description: str = ""
     column_descriptions: Mapping[str, str] = field(default_factory=dict, repr=False)
     notes: Sequence[str] = field(default=(), repr=False)
@@ -126,7 +128,8 @@ class Panel:
             raise InputError(f"Dataset {self.name!r} has no rows.")
         # Trading days and weeks have gaps by nature; other frequencies may have none.
         steps = np.diff(periods.astype("int64"))
-        bad = steps < 1 if self.frequency in ("daily", "weekly") else steps != 1
+        gapped = self.skips_periods or self.frequency in ("daily", "weekly")
+        bad = steps < 1 if gapped else steps != 1
         if bad.any():
             at = int(bad.argmax())
             raise InputError(

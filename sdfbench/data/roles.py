@@ -6,15 +6,18 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from sdfbench.data.aggregation import WrongFrequency, aggregated
+from sdfbench.data.bills import Bill, bill_columns, bill_of
 from sdfbench.data.kinds import known, persistence, profile
-from sdfbench.data.names import FACTORS, is_market, is_risk_free, standard_name
-from sdfbench.data.screening import check_codes, check_slips, check_stillness, series_of
-from sdfbench.data.standard import asset_units
+from sdfbench.data.names import FACTORS, is_market, may_be_risk_free, standard_name
+from sdfbench.data.screening import check_overlap, check_stillness, screened, series_of
+from sdfbench.data.standard import StatedUnits, asset_units
+from sdfbench.data.sums import holding_the_bill, sums_among
 from sdfbench.data.tables import DataTable
+from sdfbench.data.tables.keys import NONE
 from sdfbench.data.tables.remarks import Doubt
-from sdfbench.data.units import EXAMPLES, in_decimals, in_gross, return_units
+from sdfbench.data.units import EXAMPLES, in_decimals, in_gross, return_units, settle_units
 from sdfbench.errors import InputError, listed
-from sdfbench.options import Aggregate, Units
+from sdfbench.options import Aggregate, Scale, Units
 from sdfbench.periods import PERIODS_PER_YEAR, Frequency
 
 # An SDF's mean is the price of a sure payoff of one.
@@ -29,35 +32,55 @@ class Part:
 
     Attributes:
         units: The units that the columns of `frame` now have, for those that are returns.
-        bill: The net return on a bill in decimals, if the table has one.
         unusable: Why the table cannot be had at the frequency that is needed.
     """
 
-    stem: str
     table: DataTable
     frame: pd.DataFrame
     remarks: Sequence[str]
     units: Mapping[str, Units] = field(default_factory=dict)
-    bill: "pd.Series[float] | None" = None
+    bill: Bill | None = None
     unusable: str = ""
+
+    @property
+    def market(self) -> str | None:
+        """The factor that the user calls the market, or else the first that is named so."""
+        return self.table.keys.market or next(filter(is_market, self.frame.columns), None)
+
+    def scale(self, name: str) -> float:
+        """Return what a factor must be divided by, to be in decimals."""
+        return 100 if self.units.get(name) == "percent" else 1
+
+    def traded(self) -> pd.DataFrame:
+        """Return the factors that plainly are returns, in decimals, with any market first."""
+        names = [name for name, units in self.units.items() if units in ("decimal", "percent")]
+        names.sort(key=lambda name: name != self.market)
+        return self.frame[names] / [self.scale(name) for name in names]
 
 
 def _columns(table: DataTable) -> tuple[list[str], list[str]]:
     names, remarks = series_of(table)
-    return names, [*table.notes, *remarks, *check_codes(table, names), *check_slips(table, names)]
+    return names, [*table.notes, *remarks, *screened(table, names)]
 
 
-def as_returns(stem: str, table: DataTable, stated: Units | None, *, excess: bool) -> Part:
+def as_returns(table: DataTable, stated: Units | None, *, excess: bool) -> Part:
     """Convert test assets to gross returns, or to excess ones in decimals."""
     names, remarks = _columns(table)
-    units, more = asset_units(table, names, stated, excess=excess, option="--units")
+    keys, rates = table.keys, [] if excess else bill_columns(table, names)
+    own_units = {name: units for name, units in keys.column_units.items() if name in names}
+    if rates and keys.bill_units:
+        own_units[rates[0]] = keys.bill_units
+    said = StatedUnits(assets=stated, columns=own_units)
+    units, more = asset_units(table, names, said, excess=excess, option="--units")
     convert = in_decimals if excess else in_gross
-    frame = pd.DataFrame({name: convert(table.frame[name], units) for name in names})
-    rates = [name for name in names if is_risk_free(name) and not excess]
-    return Part(stem, table, frame, remarks + more, bill=frame[rates[0]] - 1 if rates else None)
+    frame = pd.DataFrame({name: convert(table.frame[name], units[name]) for name in names})
+    bill = None
+    if rates:
+        bill = Bill(table, rates[0], units[rates[0]], bool(stated) or rates[0] in own_units)
+    return Part(table, frame, remarks + more, bill=bill)
 
 
-def as_sdfs(stem: str, table: DataTable) -> Part:
+def as_sdfs(table: DataTable) -> Part:
     """Take each column for an SDF, as it is written."""
     names, remarks = _columns(table)
     source, frame = table.source, table.frame[names]
@@ -76,39 +99,132 @@ def as_sdfs(stem: str, table: DataTable) -> Part:
         for name, mean in means[~means.between(*_PLAUSIBLE_MEAN)].items()
     ]
     risky = [name for name in names if "gross" not in profile(table, name).bill_scales]
-    remarks += _levels(table, risky, "an SDF discounts over one period, and is not cumulative")
-    return Part(stem, table, frame, remarks, dict.fromkeys(names, "gross"))
+    remarks += _levels(table, risky, "an SDF discounts over one period, and is not cumulative.")
+    return Part(table, frame, remarks, dict.fromkeys(names, "gross"))
 
 
-def as_factors(stem: str, table: DataTable) -> Part:
-    """Set the risk-free rate aside, and convert factors that are plainly percent returns."""
+def as_factors(table: DataTable, beside: Scale | None = None) -> Part:
+    """Set the bill aside, and convert the factors that are said or seen to be returns.
+
+    `beside` is the scale of any test assets in the same file.
+    """
     columns, remarks = _columns(table)
-    source = table.source
-    rates = [name for name in columns if is_risk_free(name)]
-    names = [name for name in columns if name not in rates]
-    if not names:
-        raise InputError(
-            f"{source} holds only {listed(rates)}, the risk-free rate, which is not a "
-            "factor. Add the factors' columns."
-        )
-    found = return_units(table, columns)
-    units = {name: found[name] for name in names if name in found}
-    frame, how = table.frame[names], "as written"
-    # A factor need not be a return, and then its size says nothing about its units.
-    traded = [n for n in names if standard_name(n) in FACTORS or is_market(n) or n in table.percent]
-    if traded and set(units.values()) in ({"percent"}, {"decimal"}):
-        scale = next(iter(units.values()))
-        converted = [name for name in names if name in traded or name in units]
-        frame = frame.assign(**{name: in_decimals(frame[name], scale) for name in converted})
-        units = dict.fromkeys(converted, "decimal")
-        how = f"{'' if converted == names else f'with {listed(converted)} '}in {EXAMPLES[scale]}"
-    remarks.append(f"{source}: the factors are {listed(names)}, {how}.")
+    source, keys = table.source, table.keys
+    rates = bill_columns(table, columns)
+    # With bill=none, a column that plainly is a bill is still no factor, unless it is listed.
+    unused = bill_columns(replace(table, keys=keys.changed(bill=None)), columns)
+    names = [name for name in columns if name not in (*rates, *unused, *keys.assets)]
+    frame, units, scale, more = _converted(table, names)
+    for total, excess in holding_the_bill(frame[list(units)]).items():
+        if total not in keys.factors and total in frame:
+            frame = frame.drop(columns=total)
+            del units[total]
+            more.append(f"{source}: left out {total}, which is {excess} plus the bill.")
+    remarks += more
+    remarks += [
+        Doubt(f"{source}: {found}, to within rounding. Leave one out with {keys.option('use')}.")
+        for found in sums_among(frame[list(units)])
+    ]
+    bill = None
     if rates:
-        remarks.append(f"{source}: {listed(rates)} is the risk-free rate, not a factor.")
-    remarks += _levels(table, names, "a factor is usually a return, a change or an innovation")
-    remarks += check_stillness(table, [n for n in units if profile(table, n).kind == "risky"])
-    bills = [in_decimals(table.frame[name], found[name]) for name in rates if name in found]
-    return Part(stem, table, frame, remarks, units, bills[0] if bills else None)
+        lone = keys.units if not names and beside is None else None
+        bill = bill_of(table, rates[0], scale or beside, lone or (keys.units if scale else None))
+    if aside := list(dict.fromkeys([*rates, *unused])):
+        remarks.append(f"{source}: {listed(aside)} is the risk-free rate, not a factor.")
+    elif not names:
+        raise InputError(f"{source} has no column left to be a factor. Name some in `factors`.")
+    elif keys.bill is None and (more_rates := _spare_bill(table)) is not None:
+        bill = bill_of(more_rates, more_rates.frame.columns[-1], scale or beside, None)
+        remarks.append(f"{source}: {bill.column} is the risk-free rate.")
+    expected = "a factor is usually a return, a change or an innovation. It is used as it is."
+    if bill is None and keys.bill is None:
+        expected += f" If it is the bill, name it in {keys.option('bill')}."
+    remarks += _levels(table, list(frame.columns), expected)
+    risky = [name for name in units if profile(table, name).kind != "steady"]
+    remarks += check_stillness(table, risky) + check_overlap(table, risky)
+    return Part(table, frame, remarks, units, bill)
+
+
+def _spare_bill(table: DataTable) -> DataTable | None:
+    """Return the table with a bill that `use` passed over as its last column, if there is one."""
+    for name in filter(may_be_risk_free, table.spare.columns):
+        longer = table.with_spare([name])
+        if name in bill_columns(longer, list(longer.frame.columns)):
+            return longer
+    return None
+
+
+def _converted(
+    table: DataTable, names: list[str]
+) -> tuple[pd.DataFrame, dict[str, Units], Scale | None, list[str]]:
+    """Return the factors, the units that they then have, their scale in the file, and remarks."""
+    keys, source = table.keys, table.source
+    if not names:
+        return table.frame[names], {}, None, []
+    shared = keys.factor_units or keys.units
+    stated = {name: units for name in names if (units := keys.column_units.get(name, shared))}
+    remarks = []
+    for units in dict.fromkeys(stated.values()):
+        alike = [name for name in stated if stated[name] == units]
+        settled, more = settle_units(table, alike, units, what="factors", option="their units")
+        stated |= dict.fromkeys(alike, settled)
+        remarks += more
+    found = return_units(table, [name for name in names if name not in stated])
+    scales = {*found.values(), *stated.values()}
+    scale: Scale | None = None
+    if scales in ({"percent"}, {"decimal"}):
+        scale = "percent" if "percent" in scales else "decimal"
+    # A factor need not be a return, and then its size says nothing about its units.
+    traded = [
+        name
+        for name in names
+        if standard_name(name) in FACTORS
+        or is_market(name)
+        or name in (*table.percent, keys.market, *keys.total)
+    ]
+    converted = dict(stated)
+    if traded and scale:
+        converted = {name: scale for name in names if name in traded or name in found} | stated
+    frame = table.frame[names].assign(
+        **{name: in_decimals(table.frame[name], units) for name, units in converted.items()}
+    )
+    how = "as written"
+    if converted:
+        groups = {
+            units: [n for n in converted if converted[n] == units] for units in converted.values()
+        }
+        how = " and ".join(
+            f"{'' if some == names else f'with {listed(some)} '}in {EXAMPLES[units]}"
+            for units, some in groups.items()
+        )
+    remarks.insert(0, f"{source}: the factors are {listed(names)}, {how}.")
+    return frame, found | dict.fromkeys(converted, "decimal"), scale, remarks
+
+
+def less_the_bill(part: Part, columns: Sequence[str], bill: Bill | None) -> Part:
+    """Take a bill's return off the factors that are total returns."""
+    columns = [name for name in columns if name != NONE and name in part.frame]
+    if not columns or part.unusable:
+        return part
+    table = part.table
+    if bill is None or bill.units is None:
+        raise InputError(
+            f"{table.source}: to take the bill off {listed(columns)}, sdfbench needs the bill and "
+            "its units. Add it as --factors FILE:bill=COLUMN,bill_units=UNITS."
+        )
+    if doubtful := [name for name in columns if name not in part.units]:
+        raise InputError(
+            f"{table.source}: the numbers do not show the units of {listed(doubtful)}. State its "
+            f"{table.keys.option('factor_units')}."
+        )
+    rate = bill.returns(pd.PeriodIndex(part.frame.index))
+    excess = {name: in_decimals(part.frame[name], part.units[name]) - rate for name in columns}
+    return replace(
+        part,
+        frame=part.frame.assign(**excess),
+        units={**part.units, **dict.fromkeys(columns, "decimal")},
+        remarks=[*part.remarks, f"{table.source}: took {bill.column} off {listed(columns)}."],
+    )
 
 
 def _levels(table: DataTable, columns: Sequence[str], expected: str) -> list[str]:
@@ -121,9 +237,7 @@ def _levels(table: DataTable, columns: Sequence[str], expected: str) -> list[str
         and least < persistence(known(table, name)) < 1
         and table.frame[name].nunique() > 2
     ]
-    text = (
-        f"{table.source}: {listed(levels)} moves like a level, but {expected}. It is used as it is."
-    )
+    text = f"{table.source}: {listed(levels)} moves like a level, but {expected}"
     return [Doubt(text)] if levels else []
 
 
@@ -131,14 +245,17 @@ def at_frequency(part: Part, frequency: Frequency, how: Aggregate | None) -> Par
     """Aggregate a part, or say why it is `unusable`."""
     if part.table.frequency == frequency:
         return part
+    # Only months and days compound into a bill's return over a longer period.
+    bill = None if part.table.frequency == "weekly" else part.bill
     try:
-        table = replace(part.table, frame=part.frame)
+        table = replace(part.table, frame=part.frame if part.frame.size else part.table.frame)
+        if not part.frame.size:
+            aggregated(
+                table, dict.fromkeys(table.frame.columns, "decimal"), frequency, how and "compound"
+            )
+            return part
         frame, units, remarks = aggregated(table, part.units, frequency, how)
     except WrongFrequency as reason:
         nothing = pd.DataFrame(columns=part.frame.columns, dtype=float)
         return replace(part, frame=nothing, remarks=(), bill=None, unusable=str(reason))
-    bill = None
-    if part.bill is not None and how in ("compound", "sum"):
-        rate = replace(table, frame=part.bill.to_frame("bill"))
-        bill = aggregated(rate, {"bill": "decimal"}, frequency, "compound")[0]["bill"]
     return replace(part, frame=frame, units=units, remarks=[*part.remarks, *remarks], bill=bill)

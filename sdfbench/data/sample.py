@@ -248,6 +248,8 @@ class Sample:
         if name in self._outdated:
             raise NotApplicable(f"In {self.dataset}, {self._outdated[name]}")
         shift = name in self._retimed
+        if self._panel.skips_periods and (lag or lead or shift):
+            raise NotApplicable(f"It reads {name} in other periods, and --skip-gaps left some out.")
         series, reach = self._series[self._position[name]], (shift - lag, shift + lead)
         first, stop = self._first + reach[0], self._stop + reach[1]
         values: Array = series[first:stop]

@@ -1,11 +1,12 @@
-"""Screen a table's columns for counts, codes of their own, slips and filled gaps."""
+"""Screen a table's columns for counts, codes, slips, changes of units, overlaps and filled gaps."""
 
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from sdfbench.arrays import Array
-from sdfbench.data.kinds import known
+from sdfbench.data.kinds import known, persistence
 from sdfbench.data.tables import DataTable, centre_and_spread, is_count, is_count_name
 from sdfbench.data.tables.remarks import Doubt
 from sdfbench.errors import InputError, listed
@@ -17,6 +18,11 @@ _FAR, _APART = 6.0, 1.5
 _WILD, _ALONE = 15.0, 4.0
 _FEWEST_TO_COMPARE = 8
 _LONGEST_STILL = 5  # months
+# A change of units lasts this many periods, and changes the typical size this many times or more.
+_SHORTEST_STRETCH, _LEAST_RATIO = 6, 35.0
+_HALF_WAY = 2.8  # in logs, from a quartile of one scale to half way to the other
+# Returns over two periods have an autocorrelation of a half, and over more periods a higher one.
+_OVERLAPPING, _PERIODS_TO_TELL = 0.35, 36
 
 
 def series_of(table: DataTable) -> tuple[list[str], list[str]]:
@@ -36,10 +42,81 @@ def series_of(table: DataTable) -> tuple[list[str], list[str]]:
         remarks.append(
             Doubt(
                 f"{source}: {listed(unnamed)} holds only whole numbers, and was set aside as a "
-                "count. To keep it, list the file's columns in --use (`use` in a manifest)."
+                "count. To keep it, list the file's columns in --use."
             )
         )
     return [name for name in filled if name not in counts], remarks
+
+
+def screened(table: DataTable, columns: Sequence[str]) -> list[str]:
+    """Check some columns for changes of units, or else for codes and slips."""
+    changes = check_unit_changes(table, columns)
+    return changes or [*check_codes(table, columns), *check_slips(table, columns)]
+
+
+def check_unit_changes(table: DataTable, columns: Sequence[str]) -> list[str]:
+    """Warn of returns that are a hundred times larger in some periods than in the others."""
+    sizes = {}
+    for name in columns:
+        values = known(table, name)
+        # A rate of interest can truly fall that far.
+        if (
+            len(values) >= 2 * _FEWEST_TO_COMPARE
+            and min(np.mean(values < 0), np.mean(values > 0)) > 0.1
+        ):
+            size = np.log(table.frame[name].abs().where(table.frame[name] != 0).dropna())
+            if _odd_stretch(size.to_numpy()):
+                sizes[name] = size
+    size = pd.DataFrame(sizes).mean(axis=1).sort_index()
+    if not sizes or not (stretch := _odd_stretch(size.to_numpy())):
+        return []
+    first, stop = stretch
+    at = first if first > 0 else stop
+    smaller = size.iloc[at:].iloc[: stop - at or None].median() < size.iloc[:at].median()
+    until = f" to {label(size.index[stop - 1])}" if first > 0 and stop < len(size) else " on"
+    return [
+        Doubt(
+            f"{table.source}: the units of {listed(sizes)} seem to change. From "
+            f"{label(size.index[at])}{until}, the numbers are about a hundred times "
+            f"{'smaller' if smaller else 'larger'}, as between percent and decimals. Put every "
+            "row in the same units: until then the results are wrong."
+        )
+    ]
+
+
+def _odd_stretch(sizes: Array) -> tuple[int, int] | None:
+    """Return the first row and the end of a run whose log sizes lie ln 100 from the others'."""
+    low, high = np.quantile(sizes, (0.25, 0.75))
+    for gains in (high - _HALF_WAY - sizes, sizes - low - _HALF_WAY):
+        totals = np.append(0, np.cumsum(gains))
+        stop = int((totals - np.minimum.accumulate(totals)).argmax())
+        first = int(totals[: stop + 1].argmin())
+        inside, outside = sizes[first:stop], np.delete(sizes, np.s_[first:stop])
+        if min(len(inside), len(outside)) >= _SHORTEST_STRETCH:
+            ratio = np.exp(abs(inside.mean() - outside.mean()))
+            if _LEAST_RATIO < ratio < 100**2 / _LEAST_RATIO:
+                return first, stop
+    return None
+
+
+def check_overlap(table: DataTable, returns: Sequence[str], stated: bool = True) -> list[str]:
+    """Warn if most of some returns remember their last value, as overlapping ones do."""
+    columns = [values for name in returns if len(values := known(table, name)) > _FEWEST_TO_COMPARE]
+    if not columns:
+        return []
+    memory, n_obs = np.median(list(map(persistence, columns))), np.median(list(map(len, columns)))
+    if n_obs < _PERIODS_TO_TELL and not stated and memory > _OVERLAPPING + 0.1:
+        cause = "may be prices or cumulative returns, or overlap; the periods are too few to tell"
+    elif n_obs >= _PERIODS_TO_TELL and memory > max(_OVERLAPPING, 3.5 / np.sqrt(n_obs)):
+        cause = "may overlap, as rolling returns over several periods do, or be smoothed"
+    else:
+        return []
+    return [
+        Doubt(
+            f"{table.source}: its returns have an autocorrelation of {memory:.2f}, so they "
+            f"{cause}. Every test takes each row for one {table.frequency} return."
+        )
+    ]
 
 
 def check_codes(table: DataTable, columns: Sequence[str]) -> list[str]:
@@ -62,7 +139,7 @@ def check_codes(table: DataTable, columns: Sequence[str]) -> list[str]:
         fix = f"set --missing={codes}" if alike else "as after taking off a bill's return, empty it"
         raise InputError(
             f"{problem} If that marks a missing value, {fix}. Only if it truly is data, set "
-            "--missing to none. In a manifest, the file's key is `missing`."
+            "--missing to none."
         )
     return remarks
 

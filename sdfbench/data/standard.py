@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from sdfbench.data.aggregation import aggregated, check_frequency
+from sdfbench.data.bills import Bill, high_rate_warnings
 from sdfbench.data.inputs import renamed
 from sdfbench.data.kinds import known, profile
-from sdfbench.data.names import FACTORS, GROSS, standard_name
-from sdfbench.data.screening import check_codes, check_slips
+from sdfbench.data.names import FACTORS, GROSS, may_be_risk_free, standard_name
+from sdfbench.data.screening import check_codes, check_slips, check_unit_changes
 from sdfbench.data.tables import DataTable
 from sdfbench.data.tables.remarks import Doubt
 from sdfbench.data.units import (
@@ -22,12 +23,11 @@ from sdfbench.data.units import (
     likeliest_scale,
     return_units,
     settle_units,
+    stating,
 )
 from sdfbench.errors import InputError, listed
 from sdfbench.options import Aggregate, Units
 from sdfbench.periods import PERIODS_PER_YEAR, Frequency
-
-_COLUMN_UNITS = "`column_units`"
 
 
 def with_standard_names(table: DataTable, taken: set[str]) -> tuple[DataTable, dict[str, str]]:
@@ -65,16 +65,28 @@ class StatedUnits:
 
 
 def asset_units(
-    table: DataTable, assets: Sequence[str], stated: Units | None, *, excess: bool, option: str
-) -> tuple[Units, list[str]]:
-    """Return the units of a table's test assets, with remarks."""
-    units, remarks = settle_units(table, assets, stated, what="returns", option=option)
-    if excess and units == "gross":
-        raise InputError(
-            f"{table.source} holds {EXAMPLES['gross']}, which cannot be excess returns. "
-            "Read them as total returns, or give excess returns in percent or decimals."
-        )
+    table: DataTable, assets: Sequence[str], stated: StatedUnits, *, excess: bool, option: str
+) -> tuple[dict[str, Units], list[str]]:
+    """Return the units of each of a table's test assets, with remarks."""
+    units, remarks = {}, []
+    for name in (name for name in assets if name in stated.columns):
+        units[name], more = _column_units(table, name, stated.columns[name])
+        remarks += more
+    if rest := [name for name in assets if name not in units]:
+        shared, more = settle_units(table, rest, stated.assets, what="returns", option=option)
+        if excess and shared == "gross":
+            raise InputError(
+                f"{table.source} holds {EXAMPLES['gross']}, which cannot be excess returns. "
+                "Read them as total returns, or give excess returns in percent or decimals."
+            )
+        units |= dict.fromkeys(rest, shared)
+        remarks += more
     return units, remarks
+
+
+def _column_units(table: DataTable, name: str, stated: Units | None) -> tuple[Units, list[str]]:
+    option = table.keys.option("column_units")
+    return settle_units(table, [name], stated, what=f"values of {name}", option=option)
 
 
 def convert(
@@ -90,7 +102,11 @@ def convert(
     check_frequency(table, frequency, aggregate)
     remarks = check_codes(table, list(table.frame.columns))
     units, more = _units(table, assets, stated, excess)
-    remarks += more + check_slips(table, list(units))
+    remarks += more + (check_unit_changes(table, list(units)) or check_slips(table, list(units)))
+    for name in (name for name in units if may_be_risk_free(name) or name in assets):
+        if profile(table, name).kind == "steady":
+            bill = Bill(table, name, units[name], bool(stated.assets) or name in stated.columns)
+            remarks += high_rate_warnings(bill, pd.PeriodIndex(table.frame.index))
     returns = [name for name in assets if not units[name].startswith("yearly")]
     if returns and table.frequency != frequency and aggregate != "compound":
         wrong = [n for n in returns if not (aggregate == "sum" and units[n].startswith("log"))]
@@ -114,17 +130,12 @@ def _units(
 ) -> tuple[dict[str, Units], list[str]]:
     """Settle the units of the assets, the standard columns, and those with stated units."""
     columns = list(table.frame.columns)
-    units, remarks = dict(stated.columns), []
-    for name in (name for name in stated.columns if name in (*assets, "tbill")):
-        what = f"values of {name}"
-        units[name], more = settle_units(
-            table, [name], units[name], what=what, option=_COLUMN_UNITS
-        )
+    option = table.keys.option("units")
+    units, remarks = asset_units(table, assets, stated, excess=excess, option=option)
+    if "tbill" in stated.columns and "tbill" not in units:
+        units["tbill"], more = _column_units(table, "tbill", stated.columns["tbill"])
         remarks += more
-    if rest := [name for name in assets if name not in units]:
-        shared, more = asset_units(table, rest, stated.assets, excess=excess, option="`units`")
-        units |= dict.fromkeys(rest, shared)
-        remarks += more
+    units = {**stated.columns, **units}
     if factors := [name for name in FACTORS if name in columns and name not in units]:
         shared, more = _factor_units(table, factors, stated)
         units |= dict.fromkeys(factors, shared)
@@ -148,7 +159,9 @@ def _factor_units(
         profiles = [profile(table, name) for name in factors]
         if all(found.kind != "steady" and found.scale in (None, expected) for found in profiles):
             return expected, []
-    return settle_units(table, factors, stated.factors, what="factors", option="`factor_units`")
+    return settle_units(
+        table, factors, stated.factors, what="factors", option=table.keys.option("factor_units")
+    )
 
 
 def _gross_column_units(
@@ -168,13 +181,13 @@ def _gross_column_units(
             units = stated.assets
         if units is None:
             own = None if returns else stated.assets
-            what = "values of tbill"
-            return settle_units(table, [name], own, what=what, option=_COLUMN_UNITS)
+            return _column_units(table, name, own)
     if units is not None:
         return units, [f"{table.source}: read {name} as {EXAMPLES[units]}, and made it gross."]
     doubt = (
         f"{table.source}: {name} does not look like a gross rate (1.015 is 1.5% over the period). "
-        f'If it is a rate of growth, state its units, as in column_units = {{{name} = "percent"}}.'
+        f"If it is a rate of growth in percent, {stating(table, [name], 'percent')}; for decimals, "
+        "say decimal."
     )
     if not table.in_memory:
         raise InputError(doubt)

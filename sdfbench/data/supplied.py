@@ -1,26 +1,27 @@
-"""Read the returns, SDFs and factors that a user supplies for scoring."""
+"""Join the SDFs and factors that a user supplies as models to a panel."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
-from sdfbench.data.balance import balanced
-from sdfbench.data.excess import excess_warnings
-from sdfbench.data.inputs import Input, Reader
-from sdfbench.data.joining import days_left_out
-from sdfbench.data.names import FACTORS, is_market, standard_name
+from sdfbench.data.inputs import Reader
+from sdfbench.data.names import FACTORS, standard_name
 from sdfbench.data.panel import Panel
-from sdfbench.data.roles import Part, as_factors, as_returns, as_sdfs, at_frequency
-from sdfbench.data.tables.remarks import notes_of, warnings_of
-from sdfbench.data.units import check_losses, check_units
+from sdfbench.data.roles import Part, as_factors, as_sdfs, at_frequency, less_the_bill
+from sdfbench.data.tables import DataTable
+from sdfbench.data.tables.remarks import Doubt, notes_of, warnings_of
+from sdfbench.data.timing import out_of_step
 from sdfbench.errors import InputError
-from sdfbench.options import ModelFiles, OwnReturns, Units
-from sdfbench.periods import Frequency, label
+from sdfbench.options import ModelFiles, Units
+from sdfbench.periods import PERIODS_PER_YEAR, Frequency
 
 # Every board has a model of this name.
 _RESERVED = "constant"
-_EARLIER_ROWS = 24
+# Two versions of the market's excess return correlate more than this, and their yearly means lie
+# closer than this.
+_SAME_MARKET, _SAME_MEAN = 0.97, 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,66 +46,6 @@ class Supplied:
     bill: "pd.Series[float] | None" = None
 
 
-def read_supplied(
-    returns: Input,
-    own: OwnReturns,
-    files: ModelFiles,
-    reader: Reader,
-    start: str | None = None,
-    end: str | None = None,
-) -> Supplied:
-    """Join test assets' returns, SDF series and factors on their periods.
-
-    Each column of an SDF input is a model named by its header. Each factor input is one linear
-    model, named by the file's stem.
-    """
-    check_units(own.units)
-    table = reader.read(returns, "returns", None)
-    units, excess, complete = table.keys.units or own.units, own.excess, own.complete
-    sdf_parts, factor_parts = _models(files, reader, table.frequency)
-    assets = as_returns(table.name, table, units, excess=excess)
-    others = [*sdf_parts, *factor_parts]
-    for part in others:
-        if part.unusable:
-            raise InputError(part.unusable)
-    named = [(part.table.source, part.frame) for part in (assets, *others)]
-    try:
-        window, window_remarks = balanced(named[0], named[1:], start, end, complete=complete)
-    except InputError as error:
-        tables = [part.table for part in (assets, *others) if part.table.masked]
-        causes = "".join(f" In {t.source}, sdfbench {t.masked}" for t in tables)
-        causes += "".join(f" {doubt}" for t in tables for doubt in warnings_of(t.notes))
-        raise InputError(f"{error}{causes}") from None
-    periods = pd.PeriodIndex(window.index)
-    check_losses(window, table.source, excess=excess, stated=units is not None)
-    notes = [remark for part in (assets, *others) for remark in part.remarks]
-    notes += [note for source, frame in named for note in days_left_out(source, frame, periods)]
-    rates = [
-        part.bill.reindex(periods) for part in (*factor_parts, assets) if part.bill is not None
-    ]
-    bill = next((rate for rate in rates if rate.notna().all()), None)
-    notes += window_remarks
-    notes += excess_warnings(
-        table,
-        window - (0 if excess else 1),
-        excess=excess,
-        option="--excess",
-        factors=_market_model(factor_parts),
-        bill=bill,
-    )
-    panel = Panel(
-        name=assets.stem,
-        frame=window,
-        asset_sets={"supplied": tuple(window.columns)},
-        start=label(periods[0]),
-        end=label(periods[-1]),
-        excess=excess,
-        inputs=table.inputs,
-    )
-    supplied = _joined(panel, sdf_parts, factor_parts, notes, {_RESERVED}, apart=False)
-    return replace(supplied, bill=bill)
-
-
 def join_supplied(
     panel: Panel, files: ModelFiles, reader: Reader, taken: Collection[str] = ()
 ) -> Supplied:
@@ -113,37 +54,67 @@ def join_supplied(
     The new columns are named so that no other model reads them, and are NaN where a file lacks
     a period.
     """
-    sdf_parts, factor_parts = _models(files, reader, panel.frequency)
-    notes = [remark for part in (*sdf_parts, *factor_parts) for remark in part.remarks]
-    return _joined(panel, sdf_parts, factor_parts, notes, {_RESERVED, *taken}, apart=True)
+    sdfs = sdf_parts(files, reader, panel.frequency)
+    tables = reader.read_all(files.factors, "factors", panel.frequency)
+    factors = factor_parts(tables, panel.frequency)
+    bills = [part.bill for part in factors if part.bill is not None]
+    if factors and not any(len(part.frame.columns) for part in factors):
+        raise InputError(
+            f"{tables[0].source} holds only the risk-free rate, which is not a factor, and "
+            f"{panel.name} has its own bill. Add the factors' columns."
+        )
+    factors = [
+        less_the_bill(part, part.table.keys.total, part.bill or next(iter(bills), None))
+        for part in factors
+    ]
+    notes = [remark for part in (*sdfs, *factors) for remark in part.remarks]
+    for part in factors:
+        notes += [] if part.unusable else _against_the_dataset(part, panel)
+    return joined(panel, sdfs, factors, notes, taken, apart=True)
 
 
-def with_standard_columns(supplied: Supplied) -> Supplied:
-    """Offer a factor such as Mkt-RF under its standard name too, so that `ff3` can read it."""
-    frame = supplied.panel.to_frame()
-    for columns in supplied.factors.values():
-        for name, column in columns.items():
-            if (standard := standard_name(name)) in FACTORS and standard not in frame:
-                frame[standard] = frame[column] / (
-                    100 if supplied.units.get(column) == "percent" else 1
-                )
-    if supplied.bill is not None and "tbill" not in frame:
-        frame["tbill"] = 1 + supplied.bill
-    return replace(supplied, panel=replace(supplied.panel, frame=frame))
+def sdf_parts(files: ModelFiles, reader: Reader, frequency: Frequency) -> list[Part]:
+    # The SDF over a quarter is the product of its months', whatever serves the factors.
+    tables = reader.read_all(files.sdfs, "sdf", frequency)
+    return [at_frequency(as_sdfs(t), frequency, t.aggregate and "compound") for t in tables]
 
 
-def with_earlier_rows(panel: Panel) -> Panel:
-    """Put blank rows before a user's returns, so that added columns can be read with a lag."""
-    if panel.frequency in ("daily", "weekly"):
-        return panel
-    periods = pd.period_range(panel.periods[0] - _EARLIER_ROWS, panel.periods[-1])
-    return replace(panel, frame=panel.frame.reindex(periods))
+def factor_parts(tables: Sequence[DataTable], frequency: Frequency) -> list[Part]:
+    return [at_frequency(as_factors(table), frequency, table.aggregate) for table in tables]
 
 
-def _joined(
+def _against_the_dataset(part: Part, panel: Panel) -> list[str]:
+    """Compare a file's market, or another standard factor, with the dataset's own."""
+    traded, table = part.traded(), part.table
+    names = {
+        name: "mkt_rf" if name == part.market else standard_name(name) for name in traded.columns
+    }
+    shared = [
+        name for name in traded.columns if names[name] in FACTORS and names[name] in panel.frame
+    ]
+    if not shared:
+        return []
+    series, own = traded[shared[0]].reindex(panel.periods), panel.frame[str(names[shared[0]])]
+    remarks = out_of_step(table, series, panel.name, own.to_frame())
+    both = pd.concat([series, own], axis=1).dropna()
+    if shared[0] != part.market or table.keys.total or not both.corr().iloc[0].min() > _SAME_MARKET:
+        return remarks
+    gap = (both.iloc[:, 0] - both.iloc[:, 1]) * PERIODS_PER_YEAR[panel.frequency]
+    if gap.mean() > _SAME_MEAN + 3 * gap.std() / np.sqrt(len(gap)):
+        fix = table.keys.advice(total=shared[:1]) if part.bill else "take the bill off it"
+        remarks.append(
+            Doubt(
+                f"{table.source}: {shared[0]} earns {gap.mean():.1%} a year more than the market's "
+                f"excess return in {panel.name}. If it is a total return, {fix}."
+            )
+        )
+    return remarks
+
+
+def joined(
     panel: Panel,
-    sdf_parts: Sequence[Part],
-    factor_parts: Sequence[Part],
+    sdfs: Sequence[Part],
+    factors: Sequence[Part],
     notes: list[str],
     reserved: Collection[str],
     *,
@@ -159,26 +130,26 @@ def _joined(
     def add(part: Part) -> dict[str, str]:
         columns = {}
         for name in part.frame.columns:
-            columns[name] = _unused(name, part.stem, {name, *taken} if apart else taken)
+            columns[name] = _unused(name, part.table.name, {name, *taken} if apart else taken)
             taken.add(columns[name])
         frames.append(part.frame.reindex(panel.periods).rename(columns=columns))
         return columns
 
     def model_name(wanted: str, qualifier: str, part: Part) -> str:
-        name = _unused(wanted, qualifier, {*reserved, *sdf_models, *factor_models})
+        name = _unused(wanted, qualifier, {_RESERVED, *reserved, *sdf_models, *factor_models})
         if name != wanted:
             notes.append(f"{part.table.source}: {wanted!r} is taken, so this model is {name!r}.")
         if part.unusable:
             unusable[name] = part.unusable
         return name
 
-    for part in sdf_parts:
+    for part in sdfs:
         for header, column in add(part).items():
-            sdf_models[model_name(header, part.stem, part)] = column
-    for part in factor_parts:
-        factor_models[model_name(part.stem, "factors", part)] = columns = add(part)
+            sdf_models[model_name(header, part.table.name, part)] = column
+    for part in (part for part in factors if len(part.frame.columns)):
+        factor_models[model_name(part.table.name, "factors", part)] = columns = add(part)
         units |= {columns[name]: kind for name, kind in part.units.items()}
-    read = [part.table.inputs for part in (*sdf_parts, *factor_parts)]
+    read = [part.table.inputs for part in (*sdfs, *factors)]
     panel = replace(
         panel,
         inputs={
@@ -199,24 +170,3 @@ def _unused(name: str, qualifier: str, taken: Collection[str]) -> str:
         candidate = f"{name} ({qualifier})" if number == 1 else f"{name} ({qualifier} {number})"
         number += 1
     return candidate
-
-
-def _models(
-    files: ModelFiles, reader: Reader, frequency: Frequency
-) -> tuple[list[Part], list[Part]]:
-    sdfs = reader.read_all(files.sdfs, "sdf", frequency)
-    factors = reader.read_all(files.factors, "factors", frequency)
-    # The SDF over a quarter is the product of its months', whatever serves the factors.
-    return (
-        [at_frequency(as_sdfs(t.name, t), frequency, t.aggregate and "compound") for t in sdfs],
-        [at_frequency(as_factors(t.name, t), frequency, t.aggregate) for t in factors],
-    )
-
-
-def _market_model(parts: Sequence[Part]) -> pd.DataFrame | None:
-    """Return the traded factors of a file that has the market, by choice one with a bill too."""
-    for part in sorted(parts, key=lambda part: part.bill is None):
-        traded = [name for name, units in part.units.items() if units == "decimal"]
-        if any(map(is_market, traded)):
-            return part.frame[traded]
-    return None

@@ -9,14 +9,12 @@ import pandas as pd
 
 from sdfbench.data.kinds import (
     Profile,
-    bills_paid,
     called,
     is_bill,
     known,
-    may_be_levels,
-    profile,
+    profiles_of,
 )
-from sdfbench.data.screening import check_stillness
+from sdfbench.data.screening import check_overlap, check_stillness
 from sdfbench.data.tables import DataTable
 from sdfbench.data.tables.remarks import Doubt
 from sdfbench.errors import InputError, listed, unknown
@@ -36,10 +34,13 @@ _LOG = re.compile(
     r"(?<![a-z])(d?(log|ln)[pr]?(?![a-z]| equity| index)|(ln|l)ret)|logret|logarithm|dlog"
     r"|continuously.comp"
 )
+_NO_DIVIDENDS = re.compile(
+    r"(?<![a-z])((vw|ew)?retx|(w/?o|wout|without|excluding|ex|no).?div(idends?|s)?|price.returns?)(?![a-z])"
+)
 _LEVEL_NAME = re.compile(r"price|index|level|close|nav|cum|log|fx|exch|usd|eur|gbp")
 _NEAR = 0.2  # A typical return over one period, in decimals, is smaller than this.
 _LARGEST_LOG = 200.0
-_LEAST_PAID = 0.8  # percent a year
+_LEAST_PAID = 0.1  # percent a year
 # Only whole numbers with this yearly volatility are more likely basis points than percent.
 _MOST_IN_WHOLE_PERCENT = 60.0
 # No yearly rate in decimals is above the first, and none in percent above the second.
@@ -88,13 +89,15 @@ def describe_groups(groups: Mapping[Scale, Sequence[str]]) -> str:
 
 def return_units(table: DataTable, columns: Sequence[str]) -> dict[str, Units]:
     """Return the units of those `columns` that plainly are returns, which may differ."""
-    profiles = {name: profile(table, name) for name in columns}
+    profiles = profiles_of(table, columns)
     groups = group_by_scale(profiles)
     risky = [name for name, found in profiles.items() if found.kind == "risky"]
     units: dict[str, Units] = {name: s for s, names in groups.items() for name in names}
     for scale in groups if len(groups) == 1 else ():
         calm = [name for name in columns if name not in units and name not in risky]
-        units |= {name: scale for name in calm if is_bill(table, name, scale, risky)}
+        units |= {
+            name: scale for name in calm if is_bill(table, name, profiles[name], scale, risky)
+        }
     return units
 
 
@@ -106,7 +109,7 @@ def settle_units(
     `option` is how a user states the units. Those that are `stated` are used, with a warning if
     the numbers speak against them. Otherwise any doubt is a refusal.
     """
-    profiles = {name: profile(table, name) for name in columns}
+    profiles = profiles_of(table, columns)
     groups = group_by_scale(profiles)
     risky = [name for name, found in profiles.items() if found.kind == "risky"]
     source = table.source
@@ -124,14 +127,8 @@ def settle_units(
     remarks += check_stillness(table, risky) + _against_labels(
         table, columns, steady, units, option
     )
-    if stated is None and (levels := may_be_levels(table, risky)):
-        remarks.append(
-            Doubt(
-                f"{source}: {listed(levels)} may be prices or cumulative returns, being "
-                f"persistent; the periods are too few to tell. If they are returns, state "
-                f"their {option}."
-            )
-        )
+    unsteady = [name for name in columns if name not in steady]
+    remarks += check_overlap(table, unsteady, stated=stated is not None)
     if stated is None or stated not in get_args(Scale):
         bills = f", with {listed(steady)} as a bill's" if steady and stated is None else ""
         remarks.append(f"{source}: read the {what} as {EXAMPLES[units]}{bills}.")
@@ -151,7 +148,11 @@ def _doubt_of_units(
     odd = [
         name
         for name in steady
-        if not any(is_bill(table, name, s, risky) for s in {scale, profiles[name].scale} if s)
+        if not any(
+            is_bill(table, name, profiles[name], s, risky)
+            for s in {scale, profiles[name].scale}
+            if s
+        )
     ]
     # A column named as a bill, on a scale that is in doubt, needs only its units.
     if scale is None:
@@ -226,13 +227,17 @@ def _not_returns(
     if len(odd) == len(profiles) and option.startswith("--"):
         fix = f"set {option} {unit}"
     else:
-        keys = (name if re.fullmatch(r"[\w-]+", name, re.ASCII) else f'"{name}"' for name in odd)
-        pairs = ", ".join(f'{key} = "{unit}"' for key in keys)
-        fix = f"give the file column_units = {{{pairs}}} in a manifest"
+        fix = stating(table, odd, unit)
     return InputError(
         f"{problem} For {EXAMPLES[cast(Units, unit)]}, {fix}. Convert any other kind to returns "
         "over each period; only if it already is such a return, state its units in the same way."
     )
+
+
+def stating(table: DataTable, columns: Sequence[str], units: str) -> str:
+    """Tell a user how to state the units of some columns."""
+    keys = table.keys
+    return keys.advice(column_units={**keys.column_units, **dict.fromkeys(columns, units)})
 
 
 def _against_labels(
@@ -242,27 +247,37 @@ def _against_labels(
     if units not in ("percent", "decimal"):
         return []
     remarks: list[str] = []
+    labels = f"{table.source} {table.title} {' '.join(called(table, n) for n in columns)}".lower()
+    if found := _NO_DIVIDENDS.search(labels):
+        remarks.append(
+            Doubt(
+                f"{table.source} says {found[0]!r}, so its returns may lack dividends, which "
+                "lowers every alpha by the dividend yield. Give total returns."
+            )
+        )
     logs = [name for name in columns if _LOG.search(called(table, name))]
     titled = _LOG.search(f"{table.source} {table.title} {table.preamble}".lower())
     if logs or titled:
         unit = "log-percent" if units == "percent" else "log"
         sign = "its name or title says" if titled else f"the names {listed(logs)} say"
         fix = f"set {option} {unit}"
-        if not titled and len(logs) < len(columns):
-            fix = f"give those columns the unit {unit} in a manifest's `column_units`"
+        if not option.startswith("--") or (not titled and len(logs) < len(columns)):
+            logs = list(columns) if titled else logs
+            fix = stating(table, logs, unit)
         remarks.append(
             Doubt(f"{table.source} was read as simple returns, but {sign} log. If so, {fix}.")
         )
-    if units == "percent" and bills_paid(table):
-        remarks += [
-            Doubt(
-                f"{table.source}: read in percent, {name} pays almost nothing, as few bills did "
-                "in those years. If it is in decimals, or a yearly rate, state its `column_units` "
-                "in a manifest."
+    for name in steady if units == "percent" else ():
+        values = known(table, name)
+        paid = values.mean() * PERIODS_PER_YEAR[table.frequency]
+        # A rate that is truly near zero is mostly rounding, and not so even as this.
+        if paid < _LEAST_PAID and values.mean() > 2 * values.std():
+            remarks.append(
+                Doubt(
+                    f"{table.source}: read in percent, {name} pays almost nothing. If it is in "
+                    f"decimals, {stating(table, [name], 'decimal')}."
+                )
             )
-            for name in steady
-            if 0 < known(table, name).mean() * PERIODS_PER_YEAR[table.frequency] < _LEAST_PAID
-        ]
     return remarks
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sdfbench.data import extension, supplied
+from sdfbench.data import extension, own_returns, supplied
 from sdfbench.data.inputs import Reader
 from sdfbench.options import Data, ModelFiles, OwnReturns, Reading, with_options
 
@@ -28,7 +28,7 @@ def save(frame, name="returns.csv", title="", **options):
 @with_options(positional=["sdfs"])
 def read_supplied(returns, *, own: OwnReturns, files: ModelFiles, reading: Reading, data: Data):
     reader = Reader(reading)
-    found = supplied.read_supplied(returns, own, files, reader, data.start, data.end)
+    found = own_returns.read_supplied(returns, own, files, reader, data)
     reader.check_used()
     return found
 

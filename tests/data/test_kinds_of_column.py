@@ -61,7 +61,7 @@ def test_a_low_yield_is_known_by_its_name():
 
 
 def test_a_yield_beside_returns_is_not_offered_the_unit_of_the_whole_file():
-    with pytest.raises(InputError, match=r'column_units = {rf = "yearly-percent"}') as refusal:
+    with pytest.raises(InputError, match="returns.csv:column_units=rf:yearly-percent") as refusal:
         read(PERCENT.assign(rf=1200 * BILL))
     assert "--units yearly" not in str(refusal.value)
 
@@ -255,9 +255,11 @@ def test_excess_returns_are_noticed_under_any_name_of_the_market(names):
     assert not sdfbench.load_dataset("mine.toml").warnings
 
 
-def test_a_yearly_rate_among_factors_is_not_taken_for_the_bill():
+def test_a_yearly_rate_among_factors_is_not_taken_for_a_months():
     factors = pd.DataFrame({"Mkt-RF": 100 * MARKET, "RF": 1200 * BILL}, DATES)
-    assert read_supplied(NET, factors=factors).bill is None
+    supplied = read_supplied(NET, factors=factors)
+    np.testing.assert_allclose(supplied.bill, BILL)
+    assert "read RF as yearly rates in percent" in warned(supplied.panel)
 
 
 @pytest.mark.parametrize("title", ["Monthly excess returns\n\n", "Long-short portfolios\n"])

@@ -77,6 +77,9 @@ class DataFile(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True, f
         del keys["path"]
         return keys
 
+    def changed(self, **changes: Any) -> "DataFile":
+        return msgspec.structs.replace(self, **changes)
+
     def advice(self, **changes: object) -> str:
         """Tell a user how to give this file with some keys changed. A DataFrame has no path."""
         keys = self.stated() | changes

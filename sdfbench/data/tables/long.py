@@ -104,11 +104,15 @@ def pivot(
     chosen = [name for name in order if name.casefold() in use]
     if not able or (len(able) > 1 and len(chosen) != 1):
         values = able or columns.names
+        one = f"such as {order[0]}, {keys.advice(use=[order[0], *values])}."
+        if any(name.casefold() in use for name in values):
+            raise InputError(
+                f"{source} has {listed(values)} for each of {listed(order)}. To choose one, {one}"
+            )
         raise InputError(
             f"{source} has a row for each date and each of {listed(order)}, with the values "
-            f"{listed(values)}. For all these values of one series, such as {order[0]}, "
-            f"{keys.advice(use=[order[0], *values])}. For one value of every series, "
-            f"{keys.advice(use=values[:1])}."
+            f"{listed(values)}. For all these values of one series, {one} For one value of every "
+            f"series, {keys.advice(use=values[:1])}."
         )
     index = pd.MultiIndex.from_arrays([periods, names])
     if index.has_duplicates:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from sdfbench.data.tables.codes import mask_codes
 from sdfbench.data.tables.keys import DataFile
 from sdfbench.errors import InputError
 from sdfbench.options import Aggregate
@@ -63,6 +64,20 @@ class DataTable:
     @property
     def frequency(self) -> Frequency:
         return frequency_of(pd.PeriodIndex(self.frame.index))
+
+    def with_columns(self, names: Sequence[str]) -> "DataTable":
+        """Return the table with only some of its columns, and none to spare."""
+        percent = self.percent & set(names)
+        return replace(self, frame=self.frame[list(names)], percent=percent, spare=pd.DataFrame())
+
+    def with_spare(self, names: Sequence[str]) -> "DataTable":
+        """Return the table with some of the columns that were not asked for, as its last."""
+        more = self.spare[[name for name in names if name not in self.frame]].dropna(
+            axis=1, how="all"
+        )
+        if more.empty:
+            return self
+        return replace(self, frame=self.frame.join(mask_codes(more, ())[0]))
 
 
 def side_by_side(tables: Sequence[DataTable], source: str, note: str) -> DataTable:
