@@ -8,7 +8,7 @@ from hypothesis import settings
 
 import sdfbench_data
 
-pytest_plugins = ["tests.commands", "tests.full_data", "tests.warm_workers"]
+pytest_plugins = ["tests.commands", "tests.figures", "tests.full_data", "tests.warm_workers"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
