@@ -20,7 +20,7 @@ from pathlib import Path
 
 import pytest
 
-from sdfbench.execution import child_process, pool
+from sdfbench.execution import child_process, launching
 from sdfbench.execution.forking import CAN_FORK
 
 ROOT = Path(__file__).parent.parent
@@ -58,15 +58,15 @@ class Copy:
 @pytest.fixture(scope="session", autouse=True)
 def warm_workers():
     """Yield the pool's own way to start a worker, which this replaces."""
-    launch, servers = pool.launch, []
+    launch, servers = launching.launch, []
     if not CAN_FORK:
         yield launch
         return
     ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
     paths = os.pathsep.join([str(ROOT), *sys.path])
-    own = os.environ | pool.ONE_THREAD | {"PYTHONPATH": paths}
+    own = launching.worker_environment() | {"PYTHONPATH": paths}
 
-    def copy(environment):
+    def copy(environment, modules=()):
         if not servers:
             with theirs:
                 command = [sys.executable, "-P", "-m", __name__]
@@ -74,7 +74,7 @@ def warm_workers():
         return Copy(ours, environment)
 
     with ours, theirs, pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pool, "launch", copy)
+        patch.setattr(launching, "launch", copy)
         yield launch
     for server in servers:
         server.wait()
@@ -83,7 +83,7 @@ def warm_workers():
 @pytest.fixture(autouse=True)
 def _cold_workers(request, warm_workers, monkeypatch):
     if request.node.get_closest_marker("cold"):
-        monkeypatch.setattr(pool, "launch", warm_workers)
+        monkeypatch.setattr(launching, "launch", warm_workers)
 
 
 def serve():

@@ -2,7 +2,9 @@
 
 import inspect
 from collections.abc import Callable, Collection, Mapping
+from contextlib import ExitStack
 from dataclasses import Field
+from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
@@ -12,12 +14,30 @@ from sdfbench.errors import unknown
 from sdfbench.formats import FORMATS
 from sdfbench.options import Data, Draws, Execution, Flag, spelt_out
 
+_WORKERS_IMPORT = ["sdfbench.engine.tracks", "sdfbench.engine.board_jobs", "scipy.special"]
+_WORKERS_IMPORT += ["scipy.linalg", "numba", "numba.np.arraymath"]
+
 
 def with_flags(
     without: Collection[str] = (), defaults: Mapping[str, object] | None = None
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Offer a command's groups of options as flags, as `with_options` does for a function."""
-    return lambda command: spelt_out(command, _flag, (), without, defaults or {})
+    return lambda command: spelt_out(_early_start(command), _flag, (), without, defaults or {})
+
+
+def _early_start(command: Callable[..., None]) -> Callable[..., None]:
+    """Let a command's workers import their libraries while it imports its own."""
+
+    @wraps(command)
+    def started(*arguments: Any, **options: Any) -> None:
+        from sdfbench.execution.launching import started_early
+
+        with ExitStack() as stack:
+            if "execution" in options:
+                stack.enter_context(started_early(options["execution"].jobs, _WORKERS_IMPORT))
+            command(*arguments, **options)
+
+    return started
 
 
 def _flag(option: Field[Any], default: Any) -> inspect.Parameter:

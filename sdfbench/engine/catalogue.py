@@ -106,6 +106,7 @@ class Catalogue:
         self._registry = Registry()
         self._waiting = []
         self._files: dict[Path, Plugin] = {}
+        self._datasets: dict[str, Panel] = {}
         self._held: list[tuple[ModelSpec, Entrant]] = []
         for plugin in installed_plugins():
             if plugin.built_in:
@@ -154,16 +155,20 @@ class Catalogue:
             if Path(name).is_file():
                 raise InputError(f"{error} For your own file, use sdfbench score or a manifest.")
             raise error
+        if name not in self._datasets:
+            self._datasets[name] = self._load(name)
+        note_dataset(name, self._datasets[name].digest())
+        return self._datasets[name]
+
+    def _load(self, name: str) -> Panel:
         try:
             with logging_reads():  # Its files are not the user's inputs.
-                panel = self._registry.datasets[name].item.load().without_inputs()
+                return self._registry.datasets[name].item.load().without_inputs()
         except InputError:
             note_dataset(name, None)
             raise
         except Exception as error:
             raise InputError(f"Dataset {name} did not load. {describe(error)}") from error
-        note_dataset(name, panel.digest())
-        return panel
 
     def entrants(self, specs: Sequence[ModelSpec]) -> list[Entrant]:
         """Resolve the specs, each model once. No spec, or "all", means every registered model."""

@@ -9,6 +9,7 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from typing import IO
@@ -28,15 +29,10 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Windows has no Greek by default.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what an interrupt means.
-    # Every job needs pandas, and its import should not count against a timeout. Looking for
-    # garbage among its objects, now and later, would cost a fifth of that time.
-    gc.disable()
-    import_module("pandas")
-    gc.freeze()
-    gc.enable()
     pipes = [incoming.fileno(), outgoing.fileno()]
     jobs: queue.SimpleQueue[tuple[bytes, bool]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, jobs), daemon=True).start()
+    _import_libraries(sys.argv[1:], jobs)
 
     def write(message: bytes) -> None:
         outgoing.write(message)
@@ -49,6 +45,18 @@ def main() -> None:
             forker.run(partial(_work, job))
         else:
             _work(job, lambda kind, content: write(pickle.dumps((kind, content))))
+
+
+def _import_libraries(optional: list[str], jobs: queue.SimpleQueue[tuple[bytes, bool]]) -> None:
+    """Import pandas, which should not count against a timeout, and more until a job arrives."""
+    gc.disable()  # Looking for garbage among their objects would cost a fifth of the time.
+    import_module("pandas")
+    for name in optional:
+        if jobs.empty():
+            with suppress(Exception):  # A job that needs the module reports the error.
+                import_module(name)
+    gc.freeze()
+    gc.enable()
 
 
 def _work(job: bytes, send: Send) -> None:

@@ -4,16 +4,15 @@ The usual pools cannot do this: they have no way to stop one job, and one dead p
 every job in flight.
 """
 
-import os
 import pickle
 import queue
-import subprocess
-import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from typing import IO, Any, Generic, Self, TypeVar, cast
 
 import cloudpickle
@@ -21,16 +20,13 @@ import cloudpickle
 from sdfbench.errors import InputError, describe
 from sdfbench.execution.fingerprint import Installation
 from sdfbench.execution.forking import CAN_FORK, ending
+from sdfbench.execution.launching import available_cores, new_worker, worker_environment
 
 T = TypeVar("T")
 OnProgress = Callable[[float], None]
 
 DEFAULT_TIMEOUT = 600.0
 HERE = "this machine"
-# One thread a worker avoids oversubscription, and makes sums independent of the worker count.
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 # A new process may take this long to import NumPy and pandas, on top of its job's timeout.
 _STARTUP_SECONDS = 120.0
 # On Windows, Ctrl-C takes effect only when a wait on a lock ends.
@@ -58,24 +54,13 @@ class Crash:
     message: str
 
 
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def launch(environment: dict[str, str]) -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-P", "-m", "sdfbench.execution.child_process"]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
-
-
 class _Process:
     """One worker, and the thread that passes its messages on."""
 
     def __init__(
         self, events: "queue.SimpleQueue[tuple[_Process, str, Any]]", environment: dict[str, str]
     ) -> None:
-        self.popen = launch(environment)
+        self.popen = new_worker(environment)
         self.deadline = 0.0
         threading.Thread(target=self._relay, args=(events,), daemon=True).start()
 
@@ -116,11 +101,11 @@ class Workers:
             raise InputError(f"The timeout must be a positive number of seconds; it is {timeout}.")
         self.size, self.timeout = size or available_cores(), timeout
         self._size_given = size is not None
-        paths = os.pathsep.join(path or "." for path in sys.path)
-        self._environment = os.environ | ONE_THREAD | {"PYTHONPATH": paths}
+        self._environment = worker_environment()
         self._installation = Installation()
         self._idle: list[_Process] = []
-        self._busy: dict[_Process, tuple[int, bool]] = {}
+        # Each job's index, and whether it is isolated. A new worker has an empty job of no index.
+        self._busy: dict[_Process, tuple[int | None, bool]] = {}
         self._events: queue.SimpleQueue[tuple[_Process, str, Any]] = queue.SimpleQueue()
 
     def __enter__(self) -> Self:
@@ -141,19 +126,31 @@ class Workers:
         jobs: Iterable[Job[T]],
         on_progress: Callable[[int, float], None] = lambda index, share: None,
     ) -> Iterator[tuple[int, T | Crash]]:
-        """Yield each job's index and outcome as it ends. Jobs are drawn only as workers free up."""
-        waiting = enumerate(jobs)
+        """Yield each job's index and outcome as it ends. Jobs are drawn only as workers free up.
+
+        A job goes to the first worker that is ready, since it may be far shorter than the start
+        of a new one.
+        """
+        undrawn = enumerate(jobs)
+        waiting: deque[tuple[int, Job[T]]] = deque()
         while True:
-            while len(self._busy) < self.size and (item := next(waiting, None)):
-                if crash := self._start(*item):
-                    yield item[0], crash
-            if not self._busy:
+            running = sum(index is not None for index, _ in self._busy.values())
+            waiting += islice(undrawn, max(self.size - running - len(waiting), 0))
+            if waiting and self._idle:
+                first, job = waiting.popleft()
+                if crash := self._start(self._idle.pop(), first, job):
+                    yield first, crash
+                continue
+            if not waiting and not running:
                 return
+            for _ in range(running + len(waiting) - len(self._busy)):
+                self._start(_Process(self._events, self._environment), None, Job(bool))
             process, kind, content = self._next_event()
-            index, isolated = self._busy[process]
+            ended, isolated = self._busy[process]
             if kind == "progress":
-                process.deadline = time.monotonic() + self.timeout
-                on_progress(index, content)
+                if ended is not None:
+                    process.deadline = time.monotonic() + self.timeout
+                    on_progress(ended, content)
                 continue
             del self._busy[process]
             if kind == "died" or (isolated and not CAN_FORK):
@@ -161,7 +158,10 @@ class Workers:
             else:
                 self._idle.append(process)
             self._installation.refuse_a_change()
-            yield index, content if kind == "result" else Crash(content)
+            if ended is None and kind == "died" and waiting:
+                ended = waiting.popleft()[0]  # If no worker can start, the run must still end.
+            if ended is not None:
+                yield ended, content if kind == "result" else Crash(content)
 
     def run_one(self, job: Job[T], on_progress: OnProgress = lambda share: None) -> T | Crash:
         [(_, outcome)] = self.run([job], lambda _, share: on_progress(share))
@@ -172,12 +172,12 @@ class Workers:
         outcomes = dict(self.run(jobs))
         return [{HERE: outcomes[index]} for index in range(len(jobs))]
 
-    def _start(self, index: int, job: Job[T]) -> Crash | None:
+    def _start(self, process: _Process, index: int | None, job: Job[Any]) -> Crash | None:
         try:
             payload = cloudpickle.dumps(job.run)
         except Exception as error:
+            self._idle.append(process)
             return Crash(f"It cannot be sent to a worker process. {describe(error)}")
-        process = self._idle.pop() if self._idle else _Process(self._events, self._environment)
         self._busy[process] = (index, job.isolated)
         process.deadline = time.monotonic() + self.timeout + _STARTUP_SECONDS
         process.send(payload, job.isolated)

@@ -32,7 +32,7 @@ def record():
 
 @pytest.fixture(autouse=True)
 def _real_workers(warm_workers, monkeypatch):
-    monkeypatch.setattr("sdfbench.execution.pool.launch", warm_workers)
+    monkeypatch.setattr("sdfbench.execution.launching.launch", warm_workers)
 
 
 def pytest_generate_tests(metafunc):
