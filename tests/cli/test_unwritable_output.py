@@ -13,6 +13,7 @@ from sdfbench.cli import app, main
 from sdfbench.execution.pool import Workers
 
 NEEDS = {"fit": "capm", "score": "--returns r.csv", "replicate": "brandt", "site": "stored"}
+NEEDS |= {"screen": "candidates.csv"}
 STORING = [
     f"{name} {NEEDS.get(name, '')}"
     for name, command in typer.main.get_command(app).commands.items()
