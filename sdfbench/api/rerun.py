@@ -29,6 +29,14 @@ class CannotRun(Exception):
     """The result cannot be computed again, for the reason given."""
 
 
+def input_paths(origin: Provenance) -> list[str]:
+    """Return a result's inputs. Of an earlier version's, only those in its command are known."""
+    if origin.call is not None:
+        return [one.path for one in origin.inputs]
+    matches = map(_FILE_IN_A_COMMAND.fullmatch, _words(origin.command))
+    return [match[1] for match in matches if match]
+
+
 def starting_folder(origin: Provenance, file: Path, given: str | Path | None) -> Path:
     """Return the folder at which a result's relative paths start: the one with most of its inputs.
 
@@ -38,11 +46,7 @@ def starting_folder(origin: Provenance, file: Path, given: str | Path | None) ->
         if not (folder := Path(given).expanduser()).is_dir():
             raise InputError(f"{given} is not a folder. Name the one in which the result was made.")
         return folder.resolve()
-    paths = [one.path for one in origin.inputs]
-    if origin.call is None:
-        matches = map(_FILE_IN_A_COMMAND.fullmatch, _words(origin.command))
-        paths = [match[1] for match in matches if match]
-    relative = [path for path in paths if not Path(path).is_absolute()]
+    relative = [path for path in input_paths(origin) if not Path(path).is_absolute()]
     if not relative:
         return Path.cwd()
     above = list(file.resolve().parents)

@@ -13,7 +13,7 @@ from sdfbench.api.listings import load_dataset
 from sdfbench.api.provenance import versions
 from sdfbench.api.recording import marks_in, to_stored
 from sdfbench.api.report import Report
-from sdfbench.api.rerun import CannotRun, run_again, starting_folder
+from sdfbench.api.rerun import CannotRun, input_paths, run_again, starting_folder
 from sdfbench.errors import InputError, listed
 from sdfbench.execution.fingerprint import shipped_source_digest
 from sdfbench.exhibits import Cell, Table
@@ -225,10 +225,9 @@ def _changed_versions(origin: Provenance) -> Iterator[Change]:
     if same_number and origin.source_sha256 != shipped_source_digest():
         message = "sdfbench has the same version number, but its code has changed."
         if origin.call is None:
-            message = (
-                "An earlier version of sdfbench made it. That recorded no digests, so an edited "
-                "input cannot be named."
-            )
+            message = "An earlier version of sdfbench made it."
+            if files := listed(input_paths(origin)):
+                message += f" That kept no digests, so these may have changed too: {files}."
         yield Change("version", "sdfbench", message)
 
 
