@@ -22,6 +22,7 @@ class CampbellCochrane(ConsumptionModel, ParametricModel):
     """A slow-moving external habit, with the surplus ratio built from past consumption."""
 
     name = "campbell-cochrane"
+    display_name = "Campbell-Cochrane habit"
     citation = "Campbell and Cochrane (1999)"
     parameters = {"discount": (0.0, np.inf), "curvature": (0.1, 150.0)}  # noqa: RUF012
     scale = "discount"

@@ -15,6 +15,7 @@ class Ccapm(ConsumptionModel, LinearModel):
     """Linear in log consumption growth."""
 
     name = "ccapm"
+    display_name = "Consumption CAPM"
     citation = "Breeden (1979)"
 
     def build_factors(self, data: Sample) -> dict[str, Array]:
@@ -25,6 +26,7 @@ class ScaledCcapm(ConsumptionModel, LinearModel):
     """Linear in log consumption growth, last period's scaling variable and their product."""
 
     name = "scaled-ccapm"
+    display_name = "Scaled consumption CAPM"
     citation = "Lettau and Ludvigson (2001)"
     scaling = scaling_option()
 
@@ -40,6 +42,7 @@ class UltimateConsumption(ConsumptionModel, LinearModel):
     """Linear in log consumption growth over this period and the next eleven."""
 
     name = "ultimate-consumption"
+    display_name = "Ultimate consumption"
     citation = "Parker and Julliard (2005)"
     lead = Option(11, "The later periods of growth to add; the paper has 11 quarters.", minimum=0)
 
@@ -51,6 +54,7 @@ class Crra(ConsumptionModel, ParametricModel):
     """Power utility: m = discount x growth^-risk_aversion."""
 
     name = "crra"
+    display_name = "Power utility"
     citation = "Lucas (1978); Hansen and Singleton (1982)"
     parameters = MappingProxyType({"discount": (0.0, math.inf), "risk_aversion": (0.0, 150.0)})
     scale = "discount"

@@ -44,6 +44,7 @@ class LongRunRisk(ConsumptionModel, ParametricModel):
     """Recursive utility, with expected growth from a Kalman filter of past consumption."""
 
     name = "long-run-risk"
+    display_name = "Long-run risk"
     citation = "Bansal and Yaron (2004)"
     parameters = MappingProxyType({"discount": (0.0, math.inf), "risk_aversion": (0.0, 150.0)})
     scale = "discount"

@@ -107,6 +107,7 @@ class Model(ABC):
     in listings. Declare options as `Option` attributes, and set them as keyword arguments.
 
     Attributes:
+        display_name: Its name on the site's pages, such as "Fama-French 3-factor".
         family: The kind of model, by which the standings group it, such as "traded factors",
             "consumption" or "statistical".
         lead: How many later periods its SDF reads by design, with `Sample.history`. Such a row
@@ -116,6 +117,7 @@ class Model(ABC):
     """
 
     name: str
+    display_name: str = ""
     citation: str = ""
     family: str = "other"
     lead: int = 0
@@ -167,3 +169,14 @@ class Model(ABC):
             if name not in declared:
                 raise unknown(f"option of {self.name}:", name, declared)
             setattr(self, name, declared[name].convert(value, self.name))
+
+
+def display_name_of(model: Model) -> str:
+    """Return a model's name for readers, with its options. A renamed model inherits none."""
+    for owner in (model, *type(model).__mro__):
+        if own := vars(owner).get("display_name"):
+            options = model.label.removeprefix(f"{model.name}:")
+            return str(own) if model.label == model.name else f"{own} ({options})"
+        if "name" in vars(owner):
+            break
+    return ""

@@ -79,6 +79,7 @@ class Entry:
     status: Status = "ok"
     message: str = ""
     window_that_works: tuple[str, str] | None = None
+    display_name: str = ""
     description: str = ""
     citation: str = ""
     params: dict[str, float | None] = field(default_factory=dict)

@@ -14,7 +14,7 @@ from sdfbench.arrays import Array
 from sdfbench.data.coverage import MissingPeriods
 from sdfbench.data.sample import Sample
 from sdfbench.errors import EstimationError, NotApplicable
-from sdfbench.model.contract import DoNotRank, Fit, Model
+from sdfbench.model.contract import DoNotRank, Fit, Model, display_name_of
 from sdfbench.model.declarations import family_of, look_ahead_of
 from sdfbench.model.linear import LinearModel
 from sdfbench.model.series import finite_series
@@ -81,6 +81,7 @@ def evaluate(
         model=model.label,
         scores=[None] * len(section.boards),
         family=family_of(model),
+        display_name=display_name_of(model),
         description=model.description,
         citation=str(model.citation),
     )

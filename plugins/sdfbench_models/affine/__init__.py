@@ -28,6 +28,7 @@ class AffineModel(Model):
     """A VAR with affine prices of risk, fitted to bond yields and expected stock returns."""
 
     name = "affine"
+    display_name = "Affine term structure"
     citation = "Lustig, Van Nieuwerburgh and Verdelhan, The Wealth-Consumption Ratio, appendix"
     family = "term structure"
     recovery = Recovery("affine", options={"anchored": False})

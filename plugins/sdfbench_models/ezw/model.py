@@ -23,6 +23,7 @@ class EpsteinZinWeil(ConsumptionModel):
     """Recursive utility, with the continuation value estimated by sieve minimum distance."""
 
     name = "ezw-smd"
+    display_name = "Epstein-Zin-Weil"
     citation = "Chen, Favilukis and Ludvigson (2012)"
     recovery = Recovery("epstein-zin", unidentified=("discount", "rho"))
 

@@ -64,6 +64,7 @@ class InternalHabit(_Habit):
     """Habit in one's own past consumption, of a form estimated by sieve minimum distance."""
 
     name = "internal-habit"
+    display_name = "Internal habit"
     recovery = Recovery("internal-habit", unidentified=_TRADED_OFF)
     _internal = True
     floor = Option(
@@ -83,6 +84,7 @@ class ExternalHabit(_Habit):
     """Habit in everyone's past consumption, of a form estimated by sieve minimum distance."""
 
     name = "external-habit"
+    display_name = "External habit"
     recovery = Recovery("external-habit", unidentified=_TRADED_OFF)
     _internal = False
 

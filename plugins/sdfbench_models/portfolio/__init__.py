@@ -27,6 +27,7 @@ class CmmPortfolio(Model):
     """Marginal utility of an investor who times the market with a kernel rule."""
 
     name = "cmm-portfolio"
+    display_name = "Brandt's portfolio rule"
     citation = "Brandt (1999)"
     family = "portfolio rule"
     recovery = Recovery("brandt", options={"bandwidth": 1}, measure=_shares)

@@ -14,6 +14,7 @@ class Pca(StatisticalModel):
     """Linear in the leading principal components of the assets' excess returns."""
 
     name = "pca"
+    display_name = "Principal components"
     citation = "Chamberlain and Rothschild (1983); Kozak, Nagel and Santosh (2018)"
     components = Option(5, "The number of principal components.", minimum=1)
 
@@ -65,6 +66,7 @@ class RiskPremiumPca(Pca):
     """Linear in principal components that are tilted towards the assets' mean returns."""
 
     name = "rp-pca"
+    display_name = "Risk-premium PCA"
     citation = "Lettau and Pelger (2020)"
     mean_weight = Option(10.0, "The extra weight on mean returns; -1 is plain PCA.", minimum=-1)
 

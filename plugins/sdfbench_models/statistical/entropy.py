@@ -17,6 +17,7 @@ class Entropy(StatisticalModel):
     """The positive SDF nearest a constant that prices the assets exactly: exp(a + θ'Re)."""
 
     name = "entropy"
+    display_name = "Minimum entropy"
     citation = "Ghosh, Julliard and Taylor, An Information-Theoretic Asset Pricing Model"
 
     def fit(self, sample: Sample) -> Fit:

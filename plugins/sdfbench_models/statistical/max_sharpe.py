@@ -34,6 +34,7 @@ class MaxSharpe(StatisticalModel):
     """Linear in a tangency portfolio of the assets, shrunk and scaled by cross-validation."""
 
     name = "max-sharpe"
+    display_name = "Maximum Sharpe ratio"
     folds = Option(5, "The number of contiguous folds in the cross-validation.", minimum=2)
 
     def fit(self, sample: Sample) -> Fit:

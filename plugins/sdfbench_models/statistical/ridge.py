@@ -47,6 +47,7 @@ class Ridge(StatisticalModel):
     """Linear in the market and all the assets, whose coefficients cross-validation shrinks."""
 
     name = "ridge"
+    display_name = "Ridge regression"
     citation = "Kozak, Nagel and Santosh (2020)"
     market = Option("mkt_rf", "The column of the market's excess return.")
     folds = Option(3, "The number of contiguous folds in the cross-validation.", minimum=2)
