@@ -47,7 +47,8 @@ studies: boards
 	done
 
 site: $(VENV)/.installed
-	$(BIN)/sdfbench site $(RESULTS)/* --out leaderboard/site
+	$(BIN)/sdfbench site $(RESULTS)/* --out leaderboard/site \
+		$(if $(GITHUB_REPOSITORY),--repository $(GITHUB_SERVER_URL)/$(GITHUB_REPOSITORY))
 
 leaderboard: studies
 	$(MAKE) site

@@ -13,6 +13,7 @@ from sdfbench.api.provenance import command_line, provenance
 from sdfbench.api.recording import recorded
 from sdfbench.api.selection import add_reading, as_list, file_notes
 from sdfbench.data.extension import extended
+from sdfbench.data.full.recipes import RECIPES
 from sdfbench.data.inputs import Reader
 from sdfbench.data.panel import Panel
 from sdfbench.data.supplied import join_supplied
@@ -153,6 +154,7 @@ def benchmark(
         standing.command = command_line(benchmark, arguments | {"tracks": alone})
         standing.notes, standing.file_notes = list(panel.notes), one.notes
         standing.warnings = list(panel.warnings)
+        standing.downloaded = any(recipe.name == standing.dataset for recipe in RECIPES)
         one.entries.describe(standing)
         its_boards = [next(remaining) for _ in planned]
         for board in its_boards:

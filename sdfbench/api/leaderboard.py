@@ -15,7 +15,6 @@ from sdfbench.report.columns import chosen_columns
 from sdfbench.report.document import Block, Heading, Paragraph
 from sdfbench.report.paper import Section
 from sdfbench.report.site import site_files
-from sdfbench.report.site.exports import standing_exhibits
 from sdfbench.results.boards import Board, Results, Row
 from sdfbench.results.files import convert, read_json
 from sdfbench.results.standings import Standing
@@ -202,7 +201,7 @@ class Leaderboard(Report):
         sections: list[Section] = []
         for standing in self.standings:
             heading = Heading(standings.title(standing))
-            sections.append((standing.track, [heading, *standing_exhibits(standing)]))
+            sections.append((standing.track, [heading, *standings.chart(standing)]))
         for board in self.boards:
             name = f"{board.track or board.dataset} {board.assets}" if several else ""
             drawn = [] if self.standings else charts.distances(board)

@@ -13,6 +13,8 @@ _NUMERIC = re.compile(r"[<>\[(]?[-+]?\d[-+\d.,e%/()\]*† ]*|-|failed|")
 
 def printable(text: str) -> str:
     """Show control characters as escapes, so that a name cannot drive a terminal or hide text."""
+    if text.isprintable():
+        return str(text)
     return "".join(
         char.encode("unicode_escape").decode()
         if unicodedata.category(char) in ("Cc", "Cf", "Cs", "Zl", "Zp")

@@ -29,11 +29,15 @@ class Code:
 
 @dataclass(frozen=True)
 class Link:
-    """`path` starts at the site's root."""
+    """`path` starts at the site's root, unless it is a web address."""
 
     text: str
     path: str
     note: str = ""
+
+    @property
+    def is_outside(self) -> bool:
+        return self.path.startswith(("http://", "https://"))
 
 
 @dataclass(frozen=True)
@@ -75,8 +79,41 @@ class Catalogue:
     items: Sequence[tuple[str, Sequence[Link]]]
 
 
+@dataclass(frozen=True)
+class Tile:
+    """A box with a short `headline` between its title and its text. The title leads to `path`."""
+
+    title: str
+    headline: str
+    text: str
+    path: str = ""
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """Boxes side by side, which only pages show. `answers` stand out."""
+
+    items: Sequence[Tile]
+    answers: bool = False
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Words and their definitions, which only pages show."""
+
+    items: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Copyable:
+    """Lines with a button that copies them, which only pages show."""
+
+    lines: Sequence[str]
+
+
 Text = Heading | Paragraph | Bullets | Code
-Block = Text | Table | Chart | Links | Details | LinkedTable | Catalogue
+PageOnly = Links | Details | LinkedTable | Catalogue | Tiles | Terms | Copyable
+Block = Text | Table | Chart | PageOnly
 
 
 def with_warnings(document: Sequence[Block], warnings: Sequence[str]) -> list[Block]:

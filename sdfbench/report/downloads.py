@@ -1,14 +1,15 @@
 """A table's or a chart's numbers as CSV and JSON: in full, one to a cell, under unique headings."""
 
+import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Sequence
-
-import pandas as pd
+from itertools import zip_longest
 
 from sdfbench.exhibits import Cell, Chart, Exhibit, Shown, Table
 from sdfbench.report.cells import MISSING
-from sdfbench.report.markup import to_csv
+from sdfbench.report.markup import inert
 from sdfbench.results.schema import to_json
 
 # Headings that say something of the column before them.
@@ -26,9 +27,11 @@ def as_csv(exhibit: Exhibit, caption: str) -> str:
     facts = {"caption": caption, "models": exhibit.model, "sample": exhibit.sample}
     facts["units"] = units(exhibit)
     headings = _unique([*columns, *facts, "notes"])
-    cells = [*columns.values(), *([fact] * length for fact in facts.values()), [exhibit.note]]
-    series = (pd.Series(column, dtype=object) for column in cells)
-    return to_csv(pd.DataFrame(dict(zip(headings, series, strict=True))))
+    cells: list[Sequence[Cell]] = list(columns.values())
+    cells += [*([fact] * length for fact in facts.values()), [exhibit.note]]
+    writer = csv.writer(out := io.StringIO(), lineterminator="\n")
+    writer.writerows(map(inert, row) for row in [headings, *zip_longest(*cells)])
+    return out.getvalue()
 
 
 def as_json(table: Table, caption: str) -> str:

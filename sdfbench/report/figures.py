@@ -42,8 +42,8 @@ _MOST_LABELLED_OUTLIERS = 4
 # Journals refuse the Type 3 fonts that a PDF would have by default.
 _STYLE = {"text.parse_math": False, "svg.hashsalt": "sdfbench", "font.size": 10, "pdf.fonttype": 42}
 _UNDATED = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None, "Creator": None}}
-# A chart is often wanted both as a file and in a page, and drawing it is slow.
-_RECENT: OrderedDict[str, bytes] = OrderedDict()
+# A chart is wanted both as files and in a page, and drawing it is slow.
+_RECENT: OrderedDict[str, dict[str, bytes]] = OrderedDict()
 _MOST_RECENT = 128
 
 
@@ -86,6 +86,15 @@ def _panels(chart: Chart) -> list[Chart]:
 
 def to_files(chart: Chart, kinds: Sequence[str] = ("svg", "pdf")) -> dict[str, bytes]:
     """Return the chart in each format: the same bytes for the same chart."""
+    files = _RECENT.setdefault(repr(replace(chart, name="", note="")), {})
+    if len(_RECENT) > _MOST_RECENT:
+        _RECENT.popitem(last=False)
+    if missing := [kind for kind in kinds if kind not in files]:
+        files |= _drawn(chart, missing)
+    return {kind: files[kind] for kind in kinds}
+
+
+def _drawn(chart: Chart, kinds: Sequence[str]) -> dict[str, bytes]:
     files = {}
     about = "; ".join(printable(fact) for fact in (chart.model, chart.sample) if fact)
     with style.context("default"):
@@ -96,15 +105,12 @@ def to_files(chart: Chart, kinds: Sequence[str] = ("svg", "pdf")) -> dict[str, b
             with _drawing():
                 figure.savefig(out := io.BytesIO(), format=kind, metadata=metadata)
             files[kind] = out.getvalue()
-    _RECENT[repr(chart)] = files["svg"]
-    if len(_RECENT) > _MOST_RECENT:
-        _RECENT.popitem(last=False)
     return files
 
 
 def to_svg(chart: Chart) -> str:
     """Return the chart for a page, in which it follows the reader's light or dark mode."""
-    svg = (_RECENT.get(repr(chart)) or to_files(chart, ["svg"])["svg"]).decode()
+    svg = to_files(chart, ["svg"])["svg"].decode()
     rules = "".join(
         f'[style*="{part}: {light}"]{{{part}:{dark}!important}}'
         for light, dark in _DARK.items()

@@ -27,14 +27,15 @@ def to_latex(document: Sequence[Block]) -> str:
 
 def to_csv(frame: pd.DataFrame) -> str:
     """Write numbers in full. Text that a spreadsheet would run as a formula gets a leading '."""
-    safe = frame.rename(columns=_inert)
+    safe = frame.rename(columns=inert)
     for i, dtype in enumerate(safe.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
-            safe.isetitem(i, np.array(list(map(_inert, safe.iloc[:, i])), dtype=object))
+            safe.isetitem(i, np.array(list(map(inert, safe.iloc[:, i])), dtype=object))
     return safe.to_csv(index=False, lineterminator="\n")
 
 
-def _inert(value: object) -> object:
+def inert(value: object) -> object:
+    """Return a cell that no spreadsheet would run."""
     if not isinstance(value, str):
         return value
     text = printable(value)

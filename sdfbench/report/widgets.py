@@ -79,6 +79,7 @@ class StyledTable(LinkedTable):
         wide_only: Columns that a narrow screen hides.
         filtered: Whether it gets a search box even if it is short.
         keywords: Words besides its name by which that box finds a row, such as its family.
+        lead: What a reader needs before the numbers, which stands above them.
         legend: What the shading and the bars mean. Downloads have neither, and leave it out.
     """
 
@@ -89,4 +90,5 @@ class StyledTable(LinkedTable):
     wide_only: frozenset[int] = frozenset()
     filtered: bool = False
     keywords: Mapping[int, str] = field(default_factory=dict)
+    lead: str = ""
     legend: str = ""

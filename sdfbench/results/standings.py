@@ -112,6 +112,7 @@ class Standing:
         standard: False if the window is not the track's.
         method: "held-out", or "boards" in a stored standing whose score is the mean over the
             boards of 1 - (penalised distance / the constant's)². That one has no Sharpe ratios.
+        downloaded: Whether `sdfbench data fetch` must build its dataset.
         assets: The cross-section to which each model is fitted.
         boards: The names of the track's boards, in the order of each row's `scores`.
         attainable_sharpe: The greatest yearly Sharpe ratio of the cross-section, net of noise.
@@ -126,6 +127,7 @@ class Standing:
     method: Literal["held-out", "boards"] = "boards"
     description: str = ""
     dataset: str = ""
+    downloaded: bool = False
     assets: str = ""
     n_assets: int | None = None
     start: str = ""

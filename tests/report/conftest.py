@@ -1,20 +1,28 @@
 """One small site with every kind of page, and a model with a hostile name."""
 
+import html
+import re
 from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import sdfbench
+from sdfbench.api.provenance import provenance
 from sdfbench.engine.catalogue import Catalogue
-from tests.standings import TRACKS
+from sdfbench.report import figures
+from sdfbench.results.boards import Results
+from sdfbench.results.schema import to_json
+from tests.standings import TRACKS, section_of, standing_of
 
+REPOSITORY = "https://example.org/sdfbench"
 HOSTILE = '=<img src=x onerror=alert(1)> "&_%$\\{x} ../\x1b[31m'
 
 
 class Hostile(sdfbench.LinearModel):
-    name = citation = __doc__ = HOSTILE
+    name = display_name = citation = __doc__ = HOSTILE
 
     def build_factors(self, data):
         return {HOSTILE: data["hml"]}
@@ -60,7 +68,7 @@ def entered(tmp_path_factory):
     frame = sdfbench.load_dataset("us-quarterly").to_frame().loc["1963Q3":]
     frame[["mkt_rf", "mom"]].add_prefix("my_").to_csv(root / "mine.csv")
     frame.loc["1980Q1":, ["hml"]].add_prefix("late_").to_csv(root / "late.csv")
-    rivals = ["constant", "capm", "ff3", "carhart", "pca", "q4"]
+    rivals = ["constant", "capm", "ff3", "carhart", "ccapm", "pca", "q4"]
     module, entrants = import_module("sdfbench.api.benchmark"), Catalogue.entrants
     track = replace(TRACKS["quarterly"], boards=TRACKS["quarterly"].boards[:2])
 
@@ -78,7 +86,50 @@ def entered(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def site(stored, entered, tmp_path_factory):
+def boardless(tmp_path_factory):
+    """The file of a second track, which has no boards."""
+    section = section_of("monthly", sdfbench.load_dataset("us-monthly"))
+    standing = standing_of(section, ["constant", "capm", "ff3", "carhart", "pca", "ccapm"])
+    track = TRACKS["monthly"]
+    facts = {
+        key: getattr(track, key) for key in ("version", "description", "dataset", "start", "end")
+    }
+    names = [board.name for board in track.named_boards]
+    command = "sdfbench benchmark --track monthly"
+    standing = replace(
+        standing,
+        track="monthly",
+        boards=names,
+        fingerprint="0123456789ab",
+        command=command,
+        **facts,
+    )
+    results = Results(provenance=provenance(command, 0, 0), standings=[standing], boards=[])
+    path = tmp_path_factory.mktemp("boardless") / "results.json"
+    path.write_text(to_json(results), encoding="utf-8")
+    return path
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """The charts that pages ask for, none of which is drawn."""
+    asked = []
+    monkeypatch.setattr(figures, "to_svg", lambda chart: asked.append(chart) or "")
+    monkeypatch.setattr(figures, "to_files", lambda chart: {})
+    return asked
+
+
+def words(page):
+    """Return the text of a page, given as its path or its HTML."""
+    text = page.read_text(encoding="utf-8") if isinstance(page, Path) else page
+    body = re.search(r"<main.*</main>", text, re.DOTALL)[0]
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", body)).split())
+
+
+@pytest.fixture(scope="session")
+def site(stored, entered, boardless, tmp_path_factory):
     """The site's folder, one level down as under a sub-path."""
     out = tmp_path_factory.mktemp("served") / "project"
-    return sdfbench.build_site([*stored.values(), entered], out).parent
+    return sdfbench.build_site(
+        [*stored.values(), entered, boardless], out, repository=REPOSITORY
+    ).parent

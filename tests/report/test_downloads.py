@@ -19,8 +19,6 @@ from tests.tex import compiled
 
 FACTS = ["caption", "models", "sample", "units", "notes"]
 NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]\d+)?"
-# The standings' pages, until they describe their tables.
-PENDING = re.compile(r"index\.html|models/")
 
 
 @dataclass
@@ -154,10 +152,8 @@ def test_each_json_and_latex_file_holds_its_tables_cells(tables):
         assert all(source.count(cell) >= count for cell, count in cells.items()), table.files
 
 
-def test_each_download_names_its_model_sample_and_units(exhibits, site):
+def test_each_download_names_its_model_sample_and_units(exhibits):
     for one in exhibits:
-        if PENDING.match(one.page.relative_to(site).as_posix()):
-            continue
         caption, model, sample, units, _ = one.records()[1][-len(FACTS) :]
         model = model.removeprefix("'")
         assert all([model, sample, units]), one.files["CSV"].name

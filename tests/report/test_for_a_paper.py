@@ -9,6 +9,7 @@ import pytest
 
 import sdfbench
 from sdfbench.exhibits import Chart, Table, trace
+from sdfbench.report import figures
 from sdfbench.report.figures import to_figure, to_files, to_svg
 from sdfbench.report.latex.text import latex
 from sdfbench.report.markup import to_latex
@@ -110,4 +111,6 @@ def test_only_the_figure_in_a_page_follows_dark_mode():
     chart = Chart("", "x", "y", [trace("", [0, 1], [0, 1])])
     assert b"prefers-color-scheme" not in to_files(chart)["svg"]
     assert "prefers-color-scheme" in to_svg(chart)
-    assert to_files(chart) == to_files(chart)
+    first = to_files(chart)
+    figures._RECENT.clear()
+    assert to_files(chart) == first

@@ -1,5 +1,6 @@
 """The site in a real Chromium, from files and from a server on loopback."""
 
+import json
 import shutil
 import threading
 from functools import partial
@@ -13,7 +14,7 @@ from playwright.sync_api import sync_playwright
 
 import sdfbench
 from sdfbench.report.cells import printable
-from tests.report.conftest import HOSTILE
+from tests.report.conftest import HOSTILE, REPOSITORY
 
 BOARD = "boards/us-quarterly-size-value-1953q1-2017q1.html"
 CHROMIUM = next(
@@ -59,7 +60,7 @@ def test_every_page_is_reached_loads_and_fits_a_phone(page, site):
         assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
         assert page.evaluate("document.documentElement.scrollWidth") <= 390, address
         for link in page.evaluate("[...document.links].map((link) => link.href)"):
-            if not link.startswith("data:"):
+            if link != REPOSITORY:
                 assert link.startswith(site.as_uri())
                 path, anchor = site / url2pathname(urlsplit(link).path), urlsplit(link).fragment
                 assert path.is_file(), link
@@ -67,7 +68,7 @@ def test_every_page_is_reached_loads_and_fits_a_phone(page, site):
                 waiting |= {path.as_uri()} - seen if path.suffix == ".html" else set()
     assert seen == {path.as_uri() for path in site.rglob("*.html")}
     kinds = {"boards", "datasets", "fits", "portfolios", "recovery", "replications"}
-    kinds |= {"models", "factors", "tables", "figures"}
+    kinds |= {"models", "factors", "tables", "figures", "tracks"}
     assert kinds == {path.name for path in site.iterdir() if path.is_dir()}
 
 
@@ -91,46 +92,79 @@ def contrast(*colours):
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
 @pytest.mark.parametrize("width", [390, 1200])
-def test_the_site_opens_on_a_heat_map_of_the_standings(page, site, entered, width, theme):
-    [standing] = sdfbench.load_results(entered).standings
-    page.set_viewport_size({"width": width, "height": 800})
+def test_the_first_screen_answers_and_a_heat_map_follows(page, site, width, theme):
+    standings = json.loads((site / "standings.json").read_text(encoding="utf-8"))["standings"]
+    page.set_viewport_size({"width": width, "height": 700})
     page.emulate_media(color_scheme=theme)
     page.goto((site / "index.html").as_uri())
     assert (sum(colour(page.locator("body"))) < 150) == (theme == "dark")
-    assert page.locator(".verdict").first.inner_text() == " ".join(standing.verdict)
-    scored = [entry for entry in standing.rows if entry.score is not None]
-    assert models(page) == [printable(entry.model) for entry in scored]
-    assert page.locator(".scroll").first.evaluate("(box) => box.scrollWidth <= box.clientWidth")
-    assert page.locator(".bar").first.is_visible() == (width > 1000)
+    about, tiles = page.locator("h1 + p"), page.locator(".answers .tile")
+    assert about.inner_text().startswith("A stochastic discount factor (SDF) is")
+    assert "consumption model beat a constant" in tiles.nth(1).inner_text()
+    assert tiles.locator(".headline").all_inner_texts()[:2] == ["Carhart 4-factor", "No"]
+    for box in (about.bounding_box(), tiles.first.bounding_box(), tiles.nth(1).bounding_box()):
+        assert box["y"] + box["height"] <= 700
 
-    cells = page.locator("table").first.locator("td.good, td.bad").all()
-    scores = [score for entry in scored if entry.rank for score in entry.scores]
-    assert [float(cell.inner_text()) for cell in cells] == pytest.approx(scores, abs=0.005)
+    picture = page.get_by_role("region", name="Scores across tracks")
+    assert picture.evaluate("(box) => box.scrollWidth <= box.clientWidth")
+    assert picture.locator(".bar").first.is_visible() == (width > 1000)
+    cells = picture.locator("td.good").all()
+    scores = [float(cell.inner_text().rstrip("*")) for cell in cells]
+    coloured = [
+        row["score"]
+        for standing in standings
+        for row in standing["rows"]
+        if row["rank"] and row["model"] != "constant" and "weak-factor" not in row["flags"]
+    ]
+    assert sorted(scores) == pytest.approx(sorted(coloured), abs=0.005)
     paper, painted = colour(page.locator("body")), [colour(cell) for cell in cells]
     blueness = [(b - r) - (paper[2] - paper[0]) for r, _, b in painted]
     in_order = [blue for _, blue in sorted(zip(scores, blueness, strict=True))]
     assert all(low <= high + 1 for low, high in pairwise(in_order))
-    assert in_order[0] <= 0 < 50 < in_order[-1]
-    ink = colour(cells[0], "color")
-    assert min(contrast(ink, paint) for paint in painted) >= 4.5
+    assert in_order[0] + 30 < in_order[-1]
+    assert min(contrast(colour(cells[0], "color"), paint) for paint in painted) >= 4.5
+
+
+def test_the_front_page_leads_to_a_citation_that_can_be_copied(browser, site, entered):
+    [standing] = sdfbench.load_results(entered).standings
+    context = browser.new_context(permissions=["clipboard-read", "clipboard-write"])
+    page = context.new_page()
+    page.goto((site / "index.html").as_uri())
+    page.get_by_role("link", name="Cite", exact=True).click()
+    page.locator("#cite ~ .links").first.get_by_role("link", name="quarterly").click()
+    entry = page.locator(".copyable", has_text="@misc")
+    entry.get_by_role("button", name="Copy").click()
+    entry.get_by_role("button", name="Copied").wait_for()
+    copied = page.evaluate("navigator.clipboard.readText()")
+    assert copied.startswith(f"@misc{{sdfbench-quarterly-v2-{standing.fingerprint},\n  title = ")
+    context.close()
+
+
+def test_the_front_page_filters_by_family_and_by_short_name(page, site):
+    page.goto((site / "index.html").as_uri())
+    names = page.locator("table").first.locator("tbody tr:visible td.names")
+    for wanted, found in (("consumption", "Consumption CAPM"), ("ff3", "Fama-French 3-factor")):
+        page.get_by_role("searchbox").first.fill(wanted)
+        assert names.all_inner_texts() == [found]
 
 
 def test_a_newcomer_stands_out_and_leads_to_its_report_card(page, site, entered):
     result = sdfbench.load_results(entered)
-    entry = next(entry for entry in result.standings[0].rows if entry.model == "mine")
+    [standing] = result.standings
     page.goto((site / "index.html").as_uri())
-    own, other = (page.get_by_role("cell", name=name).first for name in ("mine", "capm"))
+    own, other = (page.get_by_role("cell", name=name).first for name in ("mine", "CAPM"))
     assert colour(own) != colour(other)
-    page.get_by_role("link", name="Report card: mine").click()
-    assert f"mine ranks {entry.rank} of 7" in page.locator(".verdict").inner_text()
+    page.get_by_role("link", name="Report card: mine (self-reported)").click()
+    assert f"mine ranks {standing['mine'].rank} of " in page.locator(".verdict").inner_text()
     momentum = result.boards[1]
-    row, constant = momentum["mine"], momentum["constant"]
+    constant = momentum["constant"]
     rivals, checks = (
         page.get_by_role("region", name=name).locator("tbody tr").last.locator("td")
         for name in ("Who beats it", "On other assets and periods")
     )
-    assert rivals.nth(1).inner_text() == ", ".join(row.beaten_by) == "carhart"
-    assert "constant" in rivals.nth(2).inner_text()
+    assert momentum["mine"].beaten_by == ["carhart"]
+    assert rivals.nth(1).inner_text() == "Carhart 4-factor"
+    assert "Constant" in rivals.nth(2).inner_text()
     floor = [constant.hj_held_out, *constant.hj_halves, constant.hj_out_of_sample]
     assert checks.all_inner_texts() == ["momentum", "a constant", *(f"{x:.3f}" for x in floor)]
     page.get_by_role("link", name="momentum", exact=True).click()
@@ -167,13 +201,13 @@ def test_the_filter_matches_families_and_not_rivals_and_holds_after_back(page, s
     assert "carhart" in board["constant"].beaten_by
     page.goto((site / "boards/us-quarterly-momentum-1963q3-2017q1.html").as_uri())
     page.get_by_role("searchbox").first.fill("statistical")
-    assert models(page) == ["pca"]
+    assert models(page) == ["Principal components"]
     page.get_by_role("searchbox").first.fill("carhart")
-    assert models(page) == ["carhart"]
-    page.get_by_role("link", name="carhart", exact=True).first.click()
+    assert models(page) == ["Carhart 4-factor"]
+    page.get_by_role("link", name="Carhart 4-factor", exact=True).first.click()
     page.go_back()
     assert page.get_by_role("searchbox").first.input_value() == "carhart"
-    assert models(page) == ["carhart"]
+    assert models(page) == ["Carhart 4-factor"]
 
 
 def test_a_table_downloads(browser, site):
@@ -200,7 +234,7 @@ def test_links_work_under_a_sub_path(page, site):
         try:
             page.goto(f"http://127.0.0.1:{server.server_port}/project/")
             for name in (
-                "ff3",
+                "Fama-French 3-factor",
                 "us-quarterly, size-value, 1953Q1 to 2017Q1",
                 "Standard errors and the model's own figures",
                 "Recovery",

@@ -1,6 +1,5 @@
 """What the pages say, read from their HTML."""
 
-import html
 import json
 import re
 import runpy
@@ -12,11 +11,11 @@ import pytest
 import sdfbench
 from sdfbench.report import charts, figures
 from sdfbench.report.names import Names, told_apart
-from sdfbench.report.site import board_tables, site_files, track
-from sdfbench.report.site.card import card
+from sdfbench.report.site import board_tables, site_files
 from sdfbench.report.site.places import place
-from sdfbench.report.widgets import Verdict
+from sdfbench.report.site.readers import without_advice
 from sdfbench.results.files import read_stored
+from tests.report.conftest import words
 
 ROOT = Path(__file__).parents[2]
 
@@ -26,24 +25,9 @@ def results(entered):
     return read_stored(entered / "results.json")
 
 
-@pytest.fixture
-def drawn(monkeypatch):
-    """The charts that pages ask for, none of which is drawn."""
-    asked = []
-    monkeypatch.setattr(figures, "to_svg", lambda chart: asked.append(chart) or "")
-    monkeypatch.setattr(figures, "to_files", lambda chart: {})
-    return asked
-
-
 @pytest.fixture(scope="module")
 def changes():
     return runpy.run_path(str(ROOT / "leaderboard/changes.py"))["changes"]
-
-
-def words(page):
-    text = page.read_text(encoding="utf-8") if isinstance(page, Path) else page
-    body = re.search(r"<main.*</main>", text, re.DOTALL)[0]
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", body)).split())
 
 
 def marked(styled):
@@ -56,29 +40,6 @@ def written(results, path):
     return path
 
 
-def test_a_card_says_why_a_model_has_no_rank(site):
-    assert "--start 1980Q1 --end 2017Q1 would work" in words(site / "models/late.html")
-    assert "q4 has no rank" in words(site / "models/q4.html")
-    text = words(site / "models/tangency.html")
-    assert re.search(r"tangency has no rank\..* It fits by construction on size-value", text)
-    assert "far below what sampling noise leaves" in text
-    assert "best economic model" not in text
-    assert "ceiling for the economic models" in words(site / "models/pca.html")
-
-
-def test_a_card_says_where_a_model_wins_and_fails(results):
-    def verdict(model):
-        blocks = card(model, place([results], Names()).tracks)
-        return next(block.text for block in blocks if isinstance(block, Verdict))
-
-    assert "best economic model on size-value." in verdict("ff3")
-    assert "best economic model on momentum." in verdict("carhart")
-    assert "does best on momentum, and wins on no board" in verdict("mine")
-    assert "as well or better" not in verdict("capm")
-    next(e for e in results.standings[0].rows if e.model == "capm").scores[1] = -0.1
-    assert "A constant does as well or better on momentum." in verdict("capm")
-
-
 def test_the_best_values_are_marked_among_the_rows_that_compete(results):
     places = place([results], Names())
     board, [placed] = results.boards[1], places.tracks
@@ -89,22 +50,16 @@ def test_the_best_values_are_marked_among_the_rows_that_compete(results):
     economic = [row for row in board.rows if row.competes and not row.statistical]
     highest = max(economic, key=lambda row: row.p_spec)
     assert (highest.model, "spec") in marked(tests)
-    [heat_map] = [block for block in track.section(placed) if hasattr(block, "looks")]
-    assert marked(heat_map) == {
-        ("carhart", "score"),
-        ("ff3", "size-value"),
-        ("carhart", "momentum"),
-    }
 
 
 def test_a_board_says_who_beats_whom_and_keeps_its_warnings(site, results):
     board, text = results.boards[1], words(site / "boards/us-quarterly-momentum-1963q3-2017q1.html")
     losers = [row.model for row in board.rows if "carhart" in row.beaten_by]
     assert "constant" in losers
-    assert re.search(rf"Who beats whom.* carhart {len(losers)} ", text)
+    assert re.search(rf"Who beats whom.* Carhart 4-factor {len(losers)} ", text)
     assert f"a constant has {board.hj_constant_out_of_sample:.3f}" in text
     assert board["tangency"].warnings
-    assert all(warning in text for warning in board["tangency"].warnings)
+    assert all(without_advice(warning) in text for warning in board["tangency"].warnings)
     assert "F (fits by construction): Its distance is far below" in text
 
 
@@ -112,16 +67,16 @@ def test_a_standing_on_another_window_is_labelled_on_all_its_pages(results, draw
     assert "Not standard" not in site_files([results])["index.html"]
     results.standings[0].standard = False
     files = site_files([results])
-    pages = [p for p in files if re.match(r"(index|models/|boards/).*html", p)]
-    assert len(pages) == 1 + 10 + 2
+    pages = [p for p in files if re.match(r"(index|models/|boards/|tracks/).*html", p)]
+    assert len(pages) == 1 + 11 + 2 + 1
     assert all("Not standard" in files[path] for path in pages)
 
 
 def test_only_newcomers_get_charts_unless_all_are_asked_for(results, drawn):
     site_files([results])
-    assert len(drawn) - len(results.standings) == 2 * sum(
-        e.newcomer and e.score is not None for e in results.standings[0].rows
-    )
+    models = {chart.model for chart in drawn if chart.title != "Scores"}
+    assert {"mine", "tangency"} <= models
+    assert not models & {"CAPM", "capm"}
     assert "Distances" not in [chart.title for chart in drawn]
     site_files([results], joined=True)
     assert [chart.title for chart in drawn].count("Distances") == 2
@@ -164,9 +119,7 @@ def test_two_runs_of_a_track_keep_their_own_boards(results, drawn):
     places = place([results, other], Names())
     assert [len(one.boards) for one in places.tracks] == [2, 2]
     assert len({one.title for one in places.boards}) == 4
-    assert (
-        len({(one.title) for one in places.tracks}) == len({t.anchor for t in places.tracks}) == 2
-    )
+    assert len({(one.title) for one in places.tracks}) == len({t.path for t in places.tracks}) == 2
 
 
 def test_results_of_the_first_release_render_whole(drawn):
@@ -183,7 +136,7 @@ def test_results_of_the_first_release_render_whole(drawn):
 
 def test_a_site_holds_its_standings_and_its_exhibits(site, entered):
     published = json.loads((site / "standings.json").read_text(encoding="utf-8"))
-    assert published == {"standings": sdfbench.load_results(entered).to_dict()["standings"]}
+    assert published["standings"][:1] == sdfbench.load_results(entered).to_dict()["standings"]
     for name in ("tables/quarterly-standing.tex", "figures/quarterly-scores.pdf"):
         assert name in (site / "exports.html").read_text(encoding="utf-8")
     assert "GRS" in words(next(site.glob("factors/*.html")))

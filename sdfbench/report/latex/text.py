@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from sdfbench.report.cells import printable
 
@@ -88,6 +89,7 @@ def typeset(text: str) -> str:
     return _MINUS.sub("−", _RANGE.sub(r"\1–", text))
 
 
+@lru_cache(maxsize=4096)
 def width(text: str) -> float:
     """Return a width, in ems, that the text will not exceed on one line."""
     powers = len(_POWER.findall(text))

@@ -5,9 +5,17 @@ from collections.abc import Sequence
 from sdfbench.report import boards, charts
 from sdfbench.report.columns import leading_columns
 from sdfbench.report.description import describe
-from sdfbench.report.document import Block, Bullets, Code, Details, Heading, Link, Links, Paragraph
+from sdfbench.report.document import (
+    Block,
+    Bullets,
+    Copyable,
+    Details,
+    Link,
+    Links,
+)
 from sdfbench.report.html import Page
 from sdfbench.report.site import board_tables
+from sdfbench.report.site.citing import REPRODUCE, inputs
 from sdfbench.report.site.model import why_unscored
 from sdfbench.report.site.places import PlacedBoard, PlacedTrack
 from sdfbench.report.site.track import not_standard
@@ -21,7 +29,7 @@ def provenance(origin: Provenance, data_hash: str = "") -> list[Block]:
     facts = f"Seed {origin.seed}. {versions}."
     if data_hash:
         facts += f" Data hash {data_hash}."
-    return [Heading("Reproduce it"), Code(origin.command), Paragraph(facts)]
+    return [REPRODUCE, Copyable([origin.command]), *inputs(origin), Note(facts)]
 
 
 def fold(summary: str, lines: Sequence[str]) -> list[Block]:

@@ -103,9 +103,9 @@ def who_beats_whom(placed: PlacedBoard) -> list[Block]:
 
 
 def pairwise(board: Board) -> LinkedTable:
-    place = {row.model: i for i, row in enumerate(board.scored())}
+    at = {row.model: i for i, row in enumerate(board.scored())}
     marked = frozenset(
-        (place[a], 1 + place[b])
+        (at[a], 1 + at[b])
         for pair in board.pairwise
         if pair.p_value is not None and pair.p_value <= SIGNIFICANCE
         for a, b in (pair.models, pair.models[::-1])
@@ -134,7 +134,8 @@ def _leading_columns(placed: PlacedBoard) -> list[Column]:
     return columns
 
 
-def _place(row: Row, rows: Sequence[Row]) -> int | None:
+def place(row: Row, rows: Sequence[Row]) -> int | None:
+    """Return a row's place among the economic models that compete, as the verdict has it."""
     distances = {
         one.model: round(one.hj_penalised or 0, _DECIMALS) for one in boards.contenders(rows)
     }
@@ -157,7 +158,7 @@ def _table(placed: PlacedBoard, title: str, columns: Sequence[Column], note: str
             looks[r, at["flags"]] = Look(hint=flag_names(flags_of(row)))
         if "beaten_by" in at and len(row.beaten_by) > 1:
             looks[r, at["beaten_by"]] = Look(hint=", ".join(row.beaten_by))
-    cells = [[_place(row, rows) if c is _PLACE else c.text(row) for c in columns] for row in rows]
+    cells = [[place(row, rows) if c is _PLACE else c.text(row) for c in columns] for row in rows]
     units = boards.UNITS
     if all(column.format not in ("distance", "interval") for column in columns):
         units = "The tests are given as p-values."
@@ -169,7 +170,9 @@ def _table(placed: PlacedBoard, title: str, columns: Sequence[Column], note: str
         looks=looks,
         kinds=kinds,
         names=at["model"],
-        keywords={r: row.family for r, row in enumerate(rows)},
+        keywords={
+            r: f"{placed.keys.get(row.model, '')} {row.family}" for r, row in enumerate(rows)
+        },
         legend=_SHADED,
     )
 

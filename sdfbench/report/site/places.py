@@ -1,16 +1,20 @@
 """Give each board, track and model its title and its place in the site."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from sdfbench.report import boards, standings
 from sdfbench.report.columns import Column
 from sdfbench.report.document import Link
 from sdfbench.report.names import Names, told_apart
-from sdfbench.results.boards import Board, Results
+from sdfbench.report.site.readers import without_advice
+from sdfbench.report.site.roster import Roster
+from sdfbench.results.boards import Board, Results, Row
 from sdfbench.results.ranking import MEASURES
 from sdfbench.results.schema import Provenance
 from sdfbench.results.standings import Entry, Standing
+from sdfbench.results.verdict import named
 
 _HASH_SHOWN = 8
 
@@ -20,7 +24,8 @@ class PlacedBoard:
     """A board, with the path of its page, less the extension, and those of its models' pages.
 
     On a track's board, a model's page is its report card. `prefix` starts the names of its
-    exhibits' files, and `columns` are those that the user chose to lead it.
+    exhibits' files, and `columns` are those that the user chose to lead it. If the rows have
+    names for readers, `keys` gives their names in results.
     """
 
     board: Board
@@ -30,6 +35,7 @@ class PlacedBoard:
     model_paths: dict[str, str]
     prefix: str = ""
     columns: Sequence[Column] | None = None
+    keys: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def link(self) -> Link:
@@ -38,28 +44,75 @@ class PlacedBoard:
 
 @dataclass(frozen=True)
 class PlacedTrack:
-    """A standing and any boards. `anchor` names its section on the first page and on each card."""
+    """A standing and any boards, with the `path` of its page. No other track has its `name`."""
 
     standing: Standing
+    origin: Provenance
     title: str
     name: str
-    anchor: str
+    path: str
     boards: list[PlacedBoard]
-    cards: dict[str, str]
+    roster: Roster
 
     @property
     def link(self) -> Link:
-        return Link(self.name, f"index.html#{self.anchor}")
+        return Link(self.name, self.path)
+
+    @property
+    def sample(self) -> str:
+        """Identify the standing in a caption."""
+        standing = self.standing
+        text = f"track {self.name}, version {standing.version}"
+        return f"{text}, {standing.start} to {standing.end}" if standing.standard else text
+
+    @property
+    def coverage(self) -> str:
+        """Say in a line what the track covers."""
+        standing = self.standing
+        what = standing.description or f"The dataset {standing.dataset}, {named(standing.boards)}"
+        assets = f"{standing.n_assets} assets, " if standing.n_assets else ""
+        window = f"{standing.start} to {standing.end}"
+        return f"{what.removesuffix('.')}. {assets}{window}; version {standing.version}."
+
+    @property
+    def n_ranked(self) -> int:
+        return sum(entry.rank is not None for entry in self.standing.rows)
 
     def entry(self, model: str) -> Entry | None:
         return next((entry for entry in self.standing.rows if entry.model == model), None)
 
+    def rows(self, model: str) -> list[tuple[PlacedBoard, Row]]:
+        """Return a model's row on each of the boards."""
+        return [(one, one.board[model]) for one in self.boards]
+
     def card(self, model: str) -> str:
-        """Return the path of this track's section of a model's report card."""
-        return f"{self.cards[model]}#{self.anchor}"
+        return self.roster.cards[model]
 
     def why_unranked(self, entry: Entry) -> str:
-        return standings.why_unranked(entry, self.standing)
+        """Only an entrant needs to hear how to mend it."""
+        why = standings.why_unranked(entry, self.standing)
+        return why if entry.newcomer or entry.self_reported else without_advice(why)
+
+    def for_readers(self, placed: PlacedBoard) -> PlacedBoard:
+        """Return one of its boards, with the models' names for readers."""
+        board = self.roster.renamed_board(placed.board, self.standing)
+        keys = {
+            new.model: old.model for new, old in zip(board.rows, placed.board.rows, strict=True)
+        }
+        paths = {label: placed.model_paths[key] for label, key in keys.items()}
+        return replace(placed, board=board, model_paths=paths, keys=keys)
+
+    def placing(self, entry: Entry) -> str:
+        """Say where a model ranks, or why it does not."""
+        name = self.roster.names[entry.model]
+        if entry.rank is None:
+            return f"{name} has no rank. {self.why_unranked(entry)}"
+        return f"{name} {standings.placing(replace(entry, model=name), self.readable)}."
+
+    @cached_property
+    def readable(self) -> Standing:
+        """The standing, with the models' names for readers."""
+        return self.roster.renamed(self.standing)
 
 
 @dataclass(frozen=True)
@@ -84,8 +137,8 @@ def place(
 ) -> Places:
     """Files have short names in the folder of one run, and full ones if results are `joined`."""
     held = [(run, standing) for run in runs for standing in run.standings]
-    models = dict.fromkeys(entry.model for _, standing in held for entry in standing.rows)
-    cards = {model: f"{names.new('models', model)}.html" for model in models}
+    roster = Roster.of([standing for _, standing in held], names)
+    cards = dict(roster.cards)
     found = [(run, board) for run in runs for board in run.boards]
     titles = _board_titles([board for _, board in found])
     placed = []
@@ -107,13 +160,14 @@ def place(
         for (_, standing), own in zip(held, on_tracks, strict=True)
     ]
     entered = [_entered(standing) for _, standing in held]
+    versions = [f"version {standing.version}" for _, standing in held]
     titles = told_apart([standings.title(standing) for _, standing in held], entered, data)
-    short = told_apart([_short(standing) for _, standing in held], entered, data)
-    for (_, standing), own, title, name in zip(held, on_tracks, titles, short, strict=True):
-        anchor = names.new("track", name).replace("/", "-")
-        tracks.append(PlacedTrack(standing, title, name, anchor, own, cards))
+    short = told_apart([_short(standing) for _, standing in held], versions, entered, data)
+    for (run, standing), own, title, name in zip(held, on_tracks, titles, short, strict=True):
+        path = f"{names.new('tracks', name)}.html"
+        tracks.append(PlacedTrack(standing, run.provenance, title, name, path, own, roster))
         for one in own:
-            one.model_paths.update({r.model: f"{cards[r.model]}#{anchor}" for r in one.board.rows})
+            one.model_paths.update({row.model: cards[row.model] for row in one.board.rows})
     others = [one for one in placed if not any(one is o for own in on_tracks for o in own)]
     for one in others:
         one.model_paths.update(
@@ -139,7 +193,7 @@ def data_label(board: Board) -> str:
 
 def _entered(standing: Standing) -> str:
     newcomers = [entry.model for entry in standing.rows if entry.newcomer]
-    return f"with {', '.join(newcomers)}" if newcomers else ""
+    return f"with {named(newcomers, 2)}" if newcomers else ""
 
 
 def _short(standing: Standing) -> str:

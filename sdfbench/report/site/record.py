@@ -23,13 +23,16 @@ _CHECKS = {
 }
 
 
-def rivals(model: str, boards: Named) -> list[Block]:
-    """Say who beats the model and whom it beats, on each board."""
+def rivals(model: str, boards: Named, labels: Mapping[str, str] | None = None) -> list[Block]:
+    """Say who beats the model and whom it beats, on each board. `labels` rename the rivals."""
+    names = labels or {}
     cells: list[list[Cell]] = []
     for name, board in boards.items():
         nobody = "not tested" if board[model].p_beaten is None else "no one"
         sides = board[model].beaten_by, beats(board, model)
-        cells.append([name, *(", ".join(side) or nobody for side in sides)])
+        cells.append(
+            [name, *(", ".join(names.get(m, m) for m in side) or nobody for side in sides)]
+        )
     rows = [board[model] for board in boards.values()]
     reasons = dict.fromkeys(row.reasons["p_beaten"] for row in rows if "p_beaten" in row.reasons)
     if all(row.p_beaten is None for row in rows):

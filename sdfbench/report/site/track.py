@@ -1,18 +1,18 @@
-"""A track's section of the first page: its verdict, and its standing."""
+"""A track's page: what it covers, its verdict, its standing, and how to cite and reproduce it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from dataclasses import replace
 
 from sdfbench.report import standings
-from sdfbench.report.document import Block, Bullets, Code, Details, Link, Links
-from sdfbench.report.site.board_tables import flag_key, flag_names
+from sdfbench.report.document import Block, Bullets, Details, Heading, Link, Links, Paragraph
+from sdfbench.report.html import Page
+from sdfbench.report.site import citing, track_tables
+from sdfbench.report.site.board_tables import flag_key
 from sdfbench.report.site.places import PlacedTrack
-from sdfbench.report.widgets import Anchor, Look, News, Notice, StyledTable, Verdict
-from sdfbench.results.boards import Row
-from sdfbench.results.standings import STATISTICAL, Entry, Standing
+from sdfbench.report.site.terms import terms
+from sdfbench.report.widgets import Note, Notice, Verdict
+from sdfbench.results.standings import Standing
 from sdfbench.results.verdict import named
-
-_MODEL, _FLAGS, _SCORE = 1, 2, 3
 
 
 def not_standard(standing: Standing) -> list[Block]:
@@ -23,77 +23,91 @@ def not_standard(standing: Standing) -> list[Block]:
     return [] if standing.standard else [Notice(text)]
 
 
-def newcomers(tracks: Sequence[PlacedTrack], cards: dict[str, str]) -> list[Block]:
-    """Say how each newcomer did, and lead to its report card."""
-    entered = defaultdict(list)
-    for track in tracks:
-        for entry in track.standing.rows:
-            if entry.newcomer:
-                entered[entry.model].append((track, entry))
-    links = []
-    for model, own in entered.items():
-        told = [(track, entry) for track, entry in own if entry.rank] or own[:1]
-        said = [f"On {track.name}, {placing(track, entry)}" for track, entry in told]
-        if rest := [pair[0].name for pair in own if pair not in told]:
-            said.append(f"Its card says why it has no rank on {named(rest)}.")
-        links.append(Link(f"Report card: {model}", cards[model], " ".join(said)))
-    return [News(links)]
+def notices(track: PlacedTrack) -> list[Block]:
+    """Return what a reader must know before the numbers, here and on the front page."""
+    standing, blocks = track.standing, not_standard(track.standing)
+    if standing.method != "held-out":
+        blocks.append(Notice(standings.key([standing])))
+    return blocks
 
 
-def placing(track: PlacedTrack, entry: Entry) -> str:
-    """Say where a model ranks, or why it does not."""
-    if entry.rank is None:
-        return f"{entry.model} has no rank. {track.why_unranked(entry)}"
-    return f"{entry.model} {standings.placing(entry, track.standing)}."
+def failures(track: PlacedTrack) -> list[Block]:
+    rows = (row for one in track.boards for row in one.board.rows)
+    failed = {row.model for row in rows if row.status == "failed"}
+    entries = [e for e in track.standing.rows if e.status == "failed" or e.model in failed]
+    if not entries:
+        return []
+    names = named([track.roster.names[entry.model] for entry in entries])
+    return [Notice(f"Failed on {track.name}: {names}. Each model's card says why.")]
 
 
-def section(track: PlacedTrack) -> list[Block]:
+def key(track: PlacedTrack) -> list[Block]:
+    """Define the words of the standing's table."""
     standing = track.standing
-    entries = standings.shown(standing)
-    unranked = [
-        Link(entry.model, track.card(entry.model), track.why_unranked(entry))
-        for entry in standing.rows
-        if entry.rank is None
+    flags = flag_key(flag for entry in standings.shown(standing) for flag in entry.known_flags)
+    blocks: list[Block] = []
+    if standing.method == "held-out":
+        names = ["Score", "Sharpe", "Scale", "Real time", "Leader", "Vs leader", "Vs constant"]
+        names += ["Weak", "Statistical rival"]
+        if any(entry.self_reported for entry in standing.rows):
+            names.append("Self-reported")
+        blocks.append(terms(*names))
+    if flags:
+        blocks.append(Details("What the flags mean", [Bullets(flags)]))
+    return blocks
+
+
+def track_page(track: PlacedTrack, dataset: Link | None, repository: str, joined: bool) -> Page:
+    standing, readable = track.standing, track.readable
+    verdict = standings.verdict(readable)
+    links = [Link(a.text, f"{track.path}#{a.name}") for a in (citing.CITE, citing.REPRODUCE)]
+    if dataset:
+        links.insert(0, Link(f"About the data, {dataset.text}", dataset.path))
+    document: list[Block] = [
+        Paragraph(track.coverage),
+        *notices(track),
+        Verdict(" ".join(verdict)),
+        Bullets([text for text in readable.verdict if text not in verdict]),
+        *failures(track),
+        *map(Notice, standing.warnings),
+        Links(links, inline=True),
+        *track_tables.standing(track),
+        *key(track),
+        *_unranked(track),
     ]
-    rows: list[Entry | Row] = [*standing.rows]
-    rows += [row for one in track.boards for row in one.board.rows]
-    failed = dict.fromkeys(row.model for row in rows if row.status == "failed")
-    flags = flag_key(flag for entry in entries for flag in entry.known_flags)
-    verdicts = [Link(b.title, b.link.path, " ".join(b.board.verdict)) for b in track.boards]
-    return [
-        Anchor(track.title, track.anchor),
-        *not_standard(standing),
-        Verdict(" ".join(standing.verdict)),
-        *([Notice(f"Failed: {', '.join(failed)}. See No rank, below.")] if failed else []),
-        *([_table(track, entries)] if entries else []),
-        *([Details("What the flags mean", [Bullets(flags)])] if flags else []),
-        *([Details(f"No rank ({len(unranked)})", [Links(unranked)])] if unranked else []),
-        *([Details("Each board's verdict", [Links(verdicts)])] if verdicts else []),
-        Details("Reproduce it", [Code(standing.command or track.boards[0].origin.command)]),
+    if chart := track_tables.chart(track):
+        document.append(Details("The scores as a figure", chart))
+    document += [*track_tables.records(track), *_boards(track)]
+    document += [*citing.cite(track), *citing.reproduce(track, repository, joined)]
+    document += map(Note, dict.fromkeys([*standing.file_notes, *standing.notes]))
+    return Page(f"Track {track.name}", track_tables.described(track, document), track.path)
+
+
+def _unranked(track: PlacedTrack) -> list[Block]:
+    """List the models without a rank, giving a shared reason once."""
+    by_reason = defaultdict(list)
+    for entry in track.standing.rows:
+        if entry.rank is None:
+            link = Link(track.roster.label(entry), track.card(entry.model))
+            by_reason[track.why_unranked(entry)].append(link)
+    alone = [replace(own[0], note=why) for why, own in by_reason.items() if len(own) == 1]
+    blocks: list[Block] = [Links(alone)]
+    for reason, links in by_reason.items():
+        if len(links) > 1:
+            blocks += [Links(links, inline=True), Note(reason)]
+    count = sum(map(len, by_reason.values()))
+    return [Details(f"No rank ({count})", blocks)] if count else []
+
+
+def _boards(track: PlacedTrack) -> list[Block]:
+    tables = track_tables.by_board(track)
+    if not (tables or track.boards):
+        return []
+    links = [
+        Link(name, one.link.path, " ".join(track.for_readers(one).board.verdict))
+        for name, one in zip(track.standing.boards, track.boards, strict=False)
     ]
-
-
-def _table(track: PlacedTrack, entries: Sequence[Entry]) -> StyledTable:
-    links, looks = {}, {}
-    for r, entry in enumerate(entries):
-        links[r, _MODEL] = track.card(entry.model)
-        looks[r, _MODEL] = Look(badge="self-reported" if entry.self_reported else "")
-        looks[r, _FLAGS] = Look(hint=flag_names(entry.known_flags))
-        looks[r, _SCORE] = Look(heat=entry.score if entry.rank else None)
-    leader = [(r, _SCORE) for r, e in enumerate(entries) if e.model == track.standing.leader]
-    return StyledTable(
-        standings.table(track.standing, entries=entries),
-        links,
-        frozenset(leader),
-        looks=looks,
-        kinds={r: kind for r, entry in enumerate(entries) if (kind := _kind(entry))},
-        names=_MODEL,
-    )
-
-
-def _kind(entry: Entry) -> str:
-    if entry.newcomer:
-        return "newcomer"
-    if entry.rank is None:
-        return "aside"
-    return STATISTICAL if entry.family == STATISTICAL else ""
+    blocks: list[Block] = [Heading("Its boards"), terms("Board"), Links(links), *tables]
+    if not track.boards:
+        blocks.append(Note("This run left out the boards' own tables."))
+    return blocks

@@ -13,6 +13,7 @@ from sdfbench.report.standings.tables import (
 )
 from sdfbench.report.standings.terminal import brief
 from sdfbench.report.standings.words import (
+    INTERVAL,
     against_leader,
     attainable,
     few_entrants,
@@ -30,6 +31,7 @@ from sdfbench.report.standings.words import (
 )
 
 __all__ = [
+    "INTERVAL",
     "against_leader",
     "attainable",
     "board_columns",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from sdfbench.exhibits import shown
 from sdfbench.report.cells import MISSING, fixed
 from sdfbench.results.standings import (
     SCORE_LEVEL,
@@ -49,7 +50,9 @@ def score_text(score: float | None) -> str:
 
 
 def interval_text(interval: Interval | None) -> str:
-    return f"[{score_text(interval[0])}, {score_text(interval[1])}]" if interval else MISSING
+    if not interval:
+        return MISSING
+    return shown(f"[{score_text(interval[0])}, {score_text(interval[1])}]", *interval)
 
 
 def labelled(entry: Entry) -> str:
@@ -129,12 +132,7 @@ def verdict(standing: Standing) -> list[str]:
 
 
 def few_entrants(rows: Sequence[Entry]) -> list[Entry]:
-    """Keep the built-in models, any that failed, and the best of the other entrants."""
-    best = {e.model for e in best_entrants([e for e in rows if e.newcomer and e.self_reported])}
-    return [
-        entry
-        for entry in rows
-        if entry.model in best
-        or entry.status == "failed"
-        or not (entry.newcomer and entry.self_reported)
-    ]
+    """Keep the built-in models, submitted entries, any that failed, and the best of the rest."""
+    tried = [e for e in rows if e.newcomer and e.self_reported and not e.submission]
+    hidden = {e.model for e in tried} - {e.model for e in best_entrants(tried)}
+    return [entry for entry in rows if entry.model not in hidden or entry.status == "failed"]
