@@ -190,17 +190,19 @@ class Sample:
             raise InputError(f"n_obs must be from 1 to {len(self)}; it is {n_obs}.")
         return self._on_rows(self._first, self._first + n_obs, trained_on or n_obs)
 
-    def stalled(self, n_obs: int, trained_on: int, at: Mapping[str, float] | None = None) -> Sample:
-        """Return `head` of the whole window, with every series held still after `n_obs` periods.
-
-        A series stays at its last value, or at the one that `at` gives for it.
-        """
+    def stalled(self, n_obs: int, trained_on: int) -> Sample:
+        """Return `head` of the whole window, with every series held still after `n_obs` periods."""
         other, last = self._copy(), self._first + n_obs - 1
-        series = self._series[:, np.arange(self._series.shape[1]).clip(max=last)]
-        for name, value in (at or {}).items():
-            series[self._position[name], last + 1 :] = value
-        other._series = frozen(series)
+        other._series = frozen(self._series[:, np.arange(self._series.shape[1]).clip(max=last)])
         return other.head(len(self), trained_on)
+
+    def with_values(self, columns: Mapping[str, Array]) -> Sample:
+        """Return `head` of the whole window, with other values, (T,), in some of its columns."""
+        other, series = self._copy(), self._series.copy()
+        for name, values in columns.items():
+            series[self._position[name], self._first : self._stop] = values
+        other._series = frozen(series)
+        return other.head(len(self))
 
     def within(self, usable: NDArray[np.bool_]) -> Sample | None:
         """Return the sample on the nearest window of the dataset's `usable` rows, if any."""

@@ -4,12 +4,13 @@ import hashlib
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
+from sdfbench.arrays import Array
 from sdfbench.data.asset_sets import choose_assets
 from sdfbench.data.panel import Panel
 from sdfbench.engine.catalogue import Catalogue, Entrant
@@ -23,13 +24,16 @@ from sdfbench.periods import label
 from sdfbench.results import flags
 from sdfbench.results.standings import Entry, Standing, Status
 from sdfbench.scoring.cross_section import CrossSection
-from sdfbench.scoring.evaluation import Evaluation, evaluate
+from sdfbench.scoring.evaluation import Evaluation, check_no_state_is_kept, evaluate, fit_last_fold
+from sdfbench.scoring.probes import BILL
 from sdfbench.scoring.standing import fill_standing
 from sdfbench.tracks import Track, TrackBoard, read_tracks
 
 ALL = "all"
 _SPELLINGS = {r"\d{4}": "Y", r"\d{4}Q[1-4]": "Q", r"\d{4}-(0[1-9]|1[0-2])": "M"}
 _FINGERPRINT_DIGITS = 12
+_MOST_SECTIONS = 24
+_SECTIONS: dict[str, CrossSection] = {}
 
 
 def choose_tracks(names: Sequence[str | Path | Track], catalogue: Catalogue) -> list[Track]:
@@ -82,8 +86,15 @@ class TrackData:
         return [self._selection(board) for board in self.boards]
 
     def selection(self) -> Selection:
-        """Return the data of the whole cross-section."""
-        return self._selection(TrackBoard(assets=self.assets))
+        """Return the data of the whole cross-section.
+
+        Total returns are joined by the bill, since a model is scored on returns over it.
+        """
+        panel, assets = self.panel, self.assets
+        chosen = choose_assets(panel, assets)
+        if not panel.excess and BILL in panel.frame and BILL not in chosen.columns:
+            assets = f"{assets},{BILL}"
+        return self._selection(TrackBoard(assets=assets))
 
     def cross_section(self) -> CrossSection:
         whole = self.selection()
@@ -162,44 +173,84 @@ def compute_standings(
 ) -> list[Standing]:
     sections = [plan.data.checked_cross_section() for plan in plans]
     workers.make_room(max(section.sample.payoffs.size for section in sections))
-    tasks: list[tuple[int, int, ModelJob[Evaluation]]] = []
+    tasks: list[tuple[int, int, Entrant, _Shipment]] = []
     for p, (plan, section) in enumerate(zip(plans, sections, strict=True)):
         entered = [(entrant, plan.data.panel) for entrant in plan.entrants] + [*plan.supplied]
-        identities = {plan.data.panel: _identity(section, plan.data.panel)}
+        shipments = {plan.data.panel: _Shipment.of(plan.data, section, seed)}
         for position, (entrant, panel) in enumerate(entered):
-            data = replace(plan.data, panel=panel)
-            if panel not in identities:
-                identities[panel] = _identity(data.cross_section(), panel)
-            run, key = partial(_evaluate, data, seed), ["standing", identities[panel], seed]
-            job = ModelJob(entrant, run, Evaluation, key, data.selection())
-            tasks.append((position, p, job))
+            if panel not in shipments:
+                data = replace(plan.data, panel=panel)
+                shipments[panel] = _Shipment.of(data, data.cross_section(), seed)
+            tasks.append((position, p, entrant, shipments[panel]))
     # Later entrants tend to be the slower ones; starting them first keeps the workers busy.
     tasks.sort(key=lambda task: -task[0])
-    outcomes = run_model_jobs([job for _, _, job in tasks], workers, cache, progress)
+    outcomes = _evaluations([task[2:] for task in tasks], workers, cache, progress)
 
     evaluations = [
         [_without_a_fit(plan, m, "not-applicable", why) for m, why in plan.unusable.items()]
         for plan in plans
     ]
-    for (position, p, job), outcome in zip(tasks, outcomes, strict=True):
-        plan, entrant = plans[p], job.entrant
+    for (position, p, entrant, _), outcome in zip(tasks, outcomes, strict=True):
+        plan = plans[p]
         if isinstance(outcome, Crash):
             outcome = _without_a_fit(plan, entrant.label, "failed", outcome.message)
-        own_code = entrant.built_in and position < len(plan.entrants)
-        outcome.entry.self_reported = not (own_code and set(plan.added).isdisjoint(outcome.columns))
+        # Options can point a built-in model at any column, so they are the user's own choice.
+        as_shipped = entrant.built_in and position < len(plan.entrants) and ":" not in entrant.label
+        reads_added = not set(plan.added).isdisjoint(outcome.columns)
+        outcome.entry.self_reported = reads_added or not as_shipped
         if not set(plan.data.panel.look_ahead).isdisjoint(outcome.columns):
             outcome.entry.flag(flags.LATER_DATA)
         evaluations[p].append(outcome)
     return [_standing(*parts) for parts in zip(plans, sections, evaluations, strict=True)]
 
 
-def _identity(section: CrossSection, panel: Panel) -> list[object]:
-    boards = [(board.asset_names, board.conditional) for board in section.boards]
-    return [identity(section.record, panel), len(section.sample), boards]
+@dataclass(frozen=True, eq=False)
+class _Shipment:
+    """A track's data on their way to the workers, with all that identifies them."""
+
+    data: TrackData
+    selection: Selection
+    seed: int
+    digest: str
+
+    @classmethod
+    def of(cls, data: TrackData, section: CrossSection, seed: int) -> "_Shipment":
+        boards = [(board.asset_names, board.conditional) for board in section.boards]
+        described = [identity(section.record, data.panel), len(section.sample), boards]
+        return cls(data, data.selection(), seed, hashlib.sha256(encode(described)).hexdigest())
+
+    def evaluate(self, model: Model, progress: OnProgress) -> Evaluation:
+        return evaluate(model, self._section(), self.seed, progress)
+
+    def fit_last_fold(self, model: Model, progress: OnProgress) -> Array | None:
+        return fit_last_fold(model, self._section(), self.seed)
+
+    def _section(self) -> CrossSection:
+        """Building it costs as much as evaluating a linear model, so a worker keeps a few."""
+        if self.digest not in _SECTIONS:
+            if len(_SECTIONS) == _MOST_SECTIONS:
+                del _SECTIONS[next(iter(_SECTIONS))]
+            _SECTIONS[self.digest] = self.data.cross_section()
+        return _SECTIONS[self.digest]
 
 
-def _evaluate(data: TrackData, seed: int, model: Model, progress: OnProgress) -> Evaluation:
-    return evaluate(model, data.cross_section(), seed, progress)
+def _evaluations(
+    tasks: Sequence[tuple[Entrant, _Shipment]], workers: Workers, cache: Cache, progress: OnProgress
+) -> list[Evaluation | Crash]:
+    """An outside model is also fitted once in a process of its own, to see if it keeps state."""
+    jobs: list[ModelJob[Any]] = [
+        ModelJob(
+            entrant, own.evaluate, Evaluation, ["standing", own.digest, own.seed], own.selection
+        )
+        for entrant, own in tasks
+    ]
+    outside = [i for i, (entrant, _) in enumerate(tasks) if not entrant.built_in]
+    jobs += [ModelJob(tasks[i][0], tasks[i][1].fit_last_fold, object, []) for i in outside]
+    outcomes = run_model_jobs(jobs, workers, cache, progress)
+    for i, first_fit in zip(outside, outcomes[len(tasks) :], strict=True):
+        if isinstance(outcomes[i], Evaluation) and isinstance(first_fit, np.ndarray):
+            check_no_state_is_kept(cast(Evaluation, outcomes[i]), first_fit)
+    return outcomes[: len(tasks)]
 
 
 def _without_a_fit(plan: StandingPlan, model: str, status: Status, message: str) -> Evaluation:

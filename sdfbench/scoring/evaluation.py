@@ -3,7 +3,6 @@
 Only `Model.fit` and `Fit.sdf` decide a score, so it cannot matter how a model is coded.
 """
 
-import copy
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -23,14 +22,15 @@ from sdfbench.periods import label
 from sdfbench.results import flags
 from sdfbench.results.boards import SIGNIFICANCE
 from sdfbench.results.standings import Entry
-from sdfbench.scoring import probes
+from sdfbench.scoring import leaks, probes
 from sdfbench.scoring.cross_section import FOLDS, CrossSection, excess_returns, folds
 from sdfbench.scoring.diagnosis import diagnose
+from sdfbench.scoring.draws import relative_gap
 from sdfbench.scoring.out_of_sample import refit_rows
 from sdfbench.scoring.point_estimate import EXACT, finite_or_none, fit_afresh
+from sdfbench.scoring.spans import linear_design
 from sdfbench.seeds import derive_seed
 from sdfbench.stats.factor_tests import rank_test
-from sdfbench.stats.influence import span
 from sdfbench.stats.sharpe import implied_portfolio
 
 _IGNORES_WEIGHTS = (
@@ -38,6 +38,22 @@ _IGNORES_WEIGHTS = (
     "first stage, count each row by its weight: np.average(x, weights=sample.weights), "
     "np.cov(x.T, aweights=sample.weights), or sample_weight=sample.weights."
 )
+_CARRIES_OVER = (
+    "Its SDF in later periods is built from the returns that are held out, as with a rolling "
+    "window, which would add {gain:.2f} to its score. Read its real-time record. For a rank, "
+    "estimate once in a first stage that counts each row by sample.weights."
+)
+_CANNOT_BE_PROBED = (
+    "It fails when the held-out periods are changed, so nothing shows that its fit does not see "
+    "them. {error}"
+)
+_KEEPS_STATE = (
+    "Its fit to the same rows depends on what it was fitted to before, so it may remember the "
+    "periods that are held out. Keep no estimate on the class or in a module, and draw random "
+    "numbers from sample.seed."
+)
+# What an SDF carries over from held-out periods is let pass if it adds less than this to a score.
+_MOST_CARRIED_OVER = 0.02
 _LOOKS_AHEAD = (
     "It looks ahead: later periods change earlier values of its SDF. `sdfbench models check` says "
     "how to mend that."
@@ -55,6 +71,7 @@ class Evaluation:
         real_time: Its returns from the window's midpoint on, each from a fit to earlier periods.
             They run past the window while the model and the assets have data.
         columns: The columns that it reads.
+        last_fold: The SDF fitted without the last fold, (T,), after all the other folds.
         sdfs, design: Only on request: the SDF fitted without each fold, (F, T), and a constant
             with its factors or its SDF, (T, k).
     """
@@ -63,6 +80,7 @@ class Evaluation:
     held_out: np.ndarray | None = None
     real_time: np.ndarray | None = None
     columns: list[str] = field(default_factory=list)
+    last_fold: np.ndarray | None = None
     sdfs: np.ndarray | None = None
     design: np.ndarray | None = None
 
@@ -97,8 +115,8 @@ def evaluate(
         return Evaluation(entry)
     entry.params = {str(name): finite_or_none(value) for name, value in fit.params.items()}
     evaluation = Evaluation(entry, columns=list(sample.columns_read))
-    fold_sdfs = _add_folds(evaluation, fitter, sample, section)
-    design = _design(model, fit, sample, sdf, fold_sdfs)
+    fold_fits, fold_sdfs = _add_folds(evaluation, fitter, sample, section)
+    design = _design(model, sample, sdf, fold_sdfs)
     _add_rank_test(entry, sample, design)
     if keep_sdfs:
         evaluation.sdfs, evaluation.design = np.array(fold_sdfs), design
@@ -107,14 +125,57 @@ def evaluate(
         if flags.LOOK_AHEAD.code not in entry.flags:
             _add_real_time(evaluation, fitter, sample, section.record)
         if fold_sdfs and flags.LOOK_AHEAD.code not in entry.flags:
-            trained_on = int(folds(len(sample))[-1][0])
-            if probes.sees_zero_weights(copy.copy(model), sample, trained_on, fold_sdfs[-1]):
-                entry.flag(flags.IGNORES_WEIGHTS)
-                entry.message, evaluation.held_out = _IGNORES_WEIGHTS, None
+            evaluation.last_fold = fold_sdfs[-1]
+            if leak := _leak(model, sample, section, fold_fits, fold_sdfs[-1]):
+                _withhold_rank(evaluation, leak)
         if evaluation.held_out is not None and not entry.message:
             returns = evaluation.held_out[0]
             entry.diagnosis = diagnose(section, returns, np.array(fold_sdfs), design)
     return evaluation
+
+
+def fit_last_fold(model: Model, section: CrossSection, seed: int = 0) -> Array | None:
+    """Return the SDF fitted without the last fold, or None if there is no such fit."""
+    sample = section.sample.for_model(derive_seed(seed, "model", model.name))
+    try:
+        return fit_afresh(model, sample.reweighted(_training_rows(len(sample))[-1]))[1]
+    except probes.CANNOT_FIT:
+        return None
+
+
+def check_no_state_is_kept(evaluation: Evaluation, first_fit: Array) -> None:
+    """Compare an evaluation with `fit_last_fold` in a process where nothing else was fitted."""
+    later_fit = evaluation.last_fold
+    if later_fit is not None and relative_gap(first_fit, later_fit) > leaks.SAME_ESTIMATE:
+        _withhold_rank(evaluation, _KEEPS_STATE)
+        evaluation.real_time = None
+        evaluation.entry.reasons["sharpe_real_time"] = _KEEPS_STATE
+
+
+def _leak(
+    model: Model, sample: Sample, section: CrossSection, fits: list[Fit], last_sdf: Array
+) -> str:
+    """Say how held-out periods reach the model's portfolio, if they do."""
+    blocks = folds(len(sample))
+    try:
+        if leaks.sees_zero_weights(model, sample, int(blocks[-1][0]), last_sdf):
+            return _IGNORES_WEIGHTS
+    except EstimationError as error:
+        return _CANNOT_BE_PROBED.format(error=error)
+    gain = 2 * leaks.carried_over(sample, section.excess_returns[0], blocks, fits)
+    gain /= section.attainable[0]
+    return _CARRIES_OVER.format(gain=gain) if gain > _MOST_CARRIED_OVER else ""
+
+
+def _withhold_rank(evaluation: Evaluation, message: str) -> None:
+    evaluation.entry.flag(flags.IGNORES_WEIGHTS)
+    evaluation.entry.message, evaluation.entry.diagnosis = message, None
+    evaluation.held_out = None
+
+
+def _training_rows(n_obs: int) -> np.ndarray:
+    """Mark the rows that count while each fold is held out, (F, T)."""
+    return np.array([~np.isin(np.arange(n_obs), rows) for rows in folds(n_obs)])
 
 
 class _Fitter:
@@ -125,7 +186,7 @@ class _Fitter:
 
     def fit(self, sample: Sample) -> tuple[Fit, Array, list[str]]:
         try:
-            return fit_afresh(copy.copy(self._model), sample)
+            return fit_afresh(probes.fresh_copy(self._model), sample)
         finally:
             self._done += 1
             self._progress(min(self._done / self._total, 1))
@@ -133,22 +194,22 @@ class _Fitter:
 
 def _add_folds(
     evaluation: Evaluation, fitter: _Fitter, sample: Sample, section: CrossSection
-) -> list[Array]:
-    """Hold out each fold in turn. Return the SDFs fitted without each, or none if one fails."""
-    earned, sdfs = np.empty((len(section.excess_returns), len(sample))), []
-    for rows in folds(len(sample)):
-        training = np.ones(len(sample), dtype=bool)
-        training[rows] = False
+) -> tuple[list[Fit], list[Array]]:
+    """Hold out each fold in turn. Return the fits and SDFs without each, or none if one fails."""
+    earned, fits, sdfs = np.empty((len(section.excess_returns), len(sample))), [], []
+    for rows, training in zip(folds(len(sample)), _training_rows(len(sample)), strict=True):
         try:
-            sdfs.append(fitter.fit(sample.reweighted(training))[1])
+            fit, sdf, _ = fitter.fit(sample.reweighted(training))
+            fits.append(fit)
+            sdfs.append(sdf)
             for own, returns in zip(earned, section.excess_returns, strict=True):
-                own[rows] = returns[rows] @ _portfolio(returns[training], sdfs[-1][training])
+                own[rows] = returns[rows] @ _portfolio(returns[training], sdf[training])
         except probes.CANNOT_FIT as error:
             first, last = (label(sample.periods[int(row)]) for row in rows[[0, -1]])
             evaluation.entry.message = f"It cannot be fitted without {first} to {last}. {error}"
-            return []
+            return [], []
     evaluation.held_out = earned
-    return sdfs
+    return fits, sdfs
 
 
 def _add_real_time(evaluation: Evaluation, fitter: _Fitter, sample: Sample, record: Sample) -> None:
@@ -210,23 +271,19 @@ def _flag_declarations(entry: Entry, model: Model, fit: Fit, sample: Sample, sdf
         entry.flag(flags.READS_ASSETS)
 
 
-def _design(model: Model, fit: Fit, sample: Sample, sdf: Array, fold_sdfs: list[Array]) -> Array:
+def _design(model: Model, sample: Sample, sdf: Array, fold_sdfs: list[Array]) -> Array:
     """Return a constant and the factors of a linear model, or else a constant and the SDF.
 
-    A model of any class is linear if every fold's SDF, and a constant, are combinations of its
-    derivatives.
+    A model of any class is linear if its fits to the folds are those of a linear model.
     """
-    ones = np.ones(len(sample))
     if isinstance(model, LinearModel):
         with suppress(TypeError):  # A subclass with a fit of its own need not name any factors.
-            return model.design(sample)[1]
-    with suppress(EstimationError):
-        if fit.derivatives and fold_sdfs:
-            basis = span(fit.derivatives().first)
-            paths = np.column_stack([ones, *fold_sdfs])
-            if np.allclose(basis @ (basis.T @ paths), paths, rtol=0, atol=1e-6):
-                factors = np.linalg.svd(basis - basis.mean(axis=0), full_matrices=False)[0]
-                return np.column_stack([ones, factors[:, :-1]])
+            return probes.fresh_copy(model).design(sample)[1]
+    ones = np.ones(len(sample))
+    if fold_sdfs:
+        weights = np.vstack([ones, _training_rows(len(sample))])
+        if (design := linear_design(sample, weights, np.array([sdf, *fold_sdfs]))) is not None:
+            return design
     return np.column_stack([ones, sdf] if sdf.std() > EXACT * abs(sdf.mean()) else [ones])
 
 

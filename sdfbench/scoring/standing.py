@@ -27,6 +27,8 @@ from sdfbench.stats.sharpe import Performance, holm, normal_interval
 _CAPM = "capm"
 # Scores and Sharpe ratios that agree to this many decimals share a rank.
 _DECIMALS = 6
+# A score below this is shown as zero.
+_LEAST_SCORE = 0.005
 # A Sharpe ratio over fewer periods than this has no usable interval.
 _SHORTEST_RECORD = 12
 
@@ -73,7 +75,7 @@ def _merit(entry: Entry) -> tuple[float, float]:
 
 
 def _add_scores(evaluation: Evaluation, section: CrossSection) -> Performance:
-    """The score is (2c mean(r) - c² var(r)) / θ². Its interval follows from the Sharpe ratio's."""
+    """Set the score, (2c mean(r) - c² var(r)) / θ², and return what the tests are to use."""
     entry, yearly = evaluation.entry, math.sqrt(section.sample.periods_per_year)
     whole, *boards = map(Performance, np.asarray(evaluation.held_out))
     attainable, *on_boards = section.attainable
@@ -86,6 +88,9 @@ def _add_scores(evaluation: Evaluation, section: CrossSection) -> Performance:
     else:
         entry.sharpe, entry.scale = yearly * whole.sharpe, whole.scale
         entry.sharpe_interval = yearly * low, yearly * high
+    # An SDF that is all but flat has the Sharpe ratio of its direction, and prices nothing by it.
+    if whole.scale > 1 and entry.score < _LEAST_SCORE:
+        return Performance(np.zeros(len(section.sample)))
     return whole
 
 
@@ -128,8 +133,7 @@ def _add_records(
 def _year_after(citation: str) -> pd.Period | None:
     # A number in a range of pages, or in a longer code, is not a year.
     years = re.findall(r"(?<![\d./–-])(?:19|20)\d\d(?![\d/–-]|\.\d)", citation)
-    in_brackets = [year for year in years if re.search(rf"{year}[a-z]?\)", citation)]
-    return pd.Period(max(in_brackets or years), "Y") + 1 if years else None
+    return pd.Period(max(years), "Y") + 1 if years else None
 
 
 def _flag_too_good(ranked: Sequence[Entry]) -> None:

@@ -91,6 +91,31 @@ def test_files_enter_as_self_reported_and_the_others_work_is_reused(cli, tmp_pat
     assert len(list((home / "cache").iterdir())) <= len(cached) + 2
 
 
+REMEMBERS = """
+import numpy as np
+import sdfbench
+
+class Remembers(sdfbench.LinearModel):
+    name, memo = "remembers", {}
+
+    @sdfbench.FirstStage
+    def mean(self, sample):
+        return self.memo.setdefault("mean", np.average(sample["hml"], weights=sample.weights))
+
+    def build_factors(self, data):
+        return {"both": data["mkt_rf"] + 100 * self.mean * data["hml"]}
+"""
+
+
+def test_a_plugin_that_keeps_state_has_no_rank_and_options_are_self_reported(cli, tmp_path):
+    (tmp_path / "mine.py").write_text(REMEMBERS)
+    models = "--model mine.py --model ff3:nonnegative=true"
+    rows = entries(cli(f"{QUARTERLY} {models} --no-boards --format json"))
+    assert (rows["remembers"]["rank"], rows["remembers"]["sharpe_real_time"]) == (None, None)
+    assert "Keep no estimate on the class" in rows["remembers"]["message"]
+    assert rows["ff3:nonnegative=true"]["self_reported"]
+
+
 def test_split_gives_an_entrant_a_record_from_that_date(cli, tmp_path, quarterly):
     quarterly.frame[["mkt_rf", "smb", "hml"]].to_csv(tmp_path / "mine.csv")
     command = f"{QUARTERLY} --factors mine.csv --no-boards --format json"

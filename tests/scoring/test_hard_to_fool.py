@@ -87,20 +87,29 @@ def test_undeclared_parameters_are_measured(quarterly, draws):
     assert board["mine"].beaten_by == board["ff3"].beaten_by == []
 
 
-def test_a_refit_cannot_hide_them_but_a_declared_first_stage_says_that_it_is_unmeasured(quarterly):
-    def hiding(sample, n_first_stage=0):
-        fit = undeclared_ff3(sample)
-        path = fit.sdf(sample)
-        refit = lambda criterion: np.tile(path, (len(criterion), 1))  # noqa: E731
-        return replace(fit, refit=refit, n_first_stage=n_first_stage)
+@pytest.mark.parametrize("n_first_stage", [0, 4])
+def test_a_refit_cannot_hide_them_nor_can_a_declared_first_stage(quarterly, n_first_stage):
+    model = general(lambda sample: holding(undeclared_ff3(sample), sample, n_first_stage))
+    assert board_of(Sample(quarterly), [model]).rows[0].n_params_charged == 4
 
-    models = [general(hiding), general(lambda sample: hiding(sample, 4), "held")]
-    board = board_of(Sample(quarterly), models)
-    assert board["mine"].n_params_charged == pytest.approx(4.1, rel=0.15)
-    assert board["held"].n_params_charged == 0
-    assert "nothing has measured" in board["held"].caveats[0]
-    full = board_of(Sample(quarterly), models[1:], full_refit=True, draws=0)
-    assert full["held"].n_params_charged == pytest.approx(4.1, rel=0.15)
+
+def test_a_held_first_stage_of_other_series_says_that_it_is_unmeasured(quarterly):
+    held = general(lambda sample: holding(replace(Ccapm().fit(sample), n_params=0), sample, 2))
+    [row] = board_of(Sample(quarterly), [held]).rows
+    assert row.n_params_charged == 0
+    assert "nothing has measured" in row.caveats[0]
+    [full] = board_of(Sample(quarterly), [held], full_refit=True, draws=0).rows
+    assert full.n_params_charged > 1
+
+
+def holding(fit, sample, n_first_stage):
+    path = fit.sdf(sample)
+    return replace(
+        fit,
+        refit=lambda criterion: np.tile(path, (len(criterion), 1)),
+        n_first_stage=n_first_stage,
+        derivatives=None,
+    )
 
 
 @pytest.mark.parametrize("level_is_weighted", [False, True])

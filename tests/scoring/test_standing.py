@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sdfbench import EstimationError, FirstStage, Fit, InputError, LinearModel, Model, Sample
+from sdfbench import EstimationError, FirstStage, Fit, InputError, LinearModel, Model, Sample, Track
+from sdfbench.engine.tracks import TrackData
 from sdfbench.model.supplied import SuppliedFactors, SuppliedSdf
-from sdfbench.scoring.cross_section import CrossSection
+from sdfbench.scoring.cross_section import CrossSection, excess_returns, folds
 from sdfbench.scoring.evaluation import evaluate
+from sdfbench.scoring.leaks import carried_over
 from sdfbench_models.factors import Carhart
-from tests.codings import CARHARTS, SIX, TANGENCIES, stacked
-from tests.markets import excess_sample
+from tests.codings import CARHARTS, SIX, TANGENCIES, LinearTangency, stacked, tangency_shares
+from tests.markets import excess_sample, panel_of
 from tests.standings import MODELS, section_of, standing_of
 
 FIELD = ["constant", "capm", "ff3", "carhart", "ccapm", "entropy", "max-sharpe"]
@@ -69,6 +71,16 @@ def test_a_flat_sdf_scores_zero_and_has_no_sharpe_ratio(section, column):
         assert (entry.sharpe, entry.sharpe_real_time, entry.beats_constant) == (None, None, False)
 
 
+def test_an_sdf_that_is_all_but_flat_is_tested_as_a_constant(section):
+    def fit(self, sample):
+        return Fit(sdf=lambda data: 1 - 1e-5 * stacked(data, SIX).sum(axis=1), n_params=0)
+
+    faint = type("Faint", (Model,), {"name": "faint", "fit": fit})()
+    entry = standing_of(section, ["carhart"], [faint])["faint"]
+    assert entry.sharpe > 0.7
+    assert (round(entry.score, 3), entry.beats_constant, entry.behind_leader) == (0, False, True)
+
+
 def test_a_mined_factor_is_flagged_and_changes_nothing_of_the_built_in_models(section, plain):
     standing = standing_of(section, FIELD, [SuppliedFactors("mined", {"best": "mined"})])
     assert (standing["mined"].rank, standing["mined"].flags) == (1, ["too-good"])
@@ -88,6 +100,14 @@ def test_a_weak_model_neither_leads_nor_beats_the_constant(section):
     assert padded.p_beats_constant < 0.01
     assert not padded.beats_constant
     assert standing_of(section, ["constant", Padded()]).leader is None
+
+    class General(Model):
+        name = "general"
+
+        def fit(self, sample):
+            return Fit(sdf=Padded().fit(sample).sdf, n_params=None)
+
+    assert standing_of(section, [General()]).rows[0].p_rank == pytest.approx(padded.p_rank)
 
 
 class UnweightedStage(LinearModel):
@@ -131,6 +151,86 @@ def test_a_model_that_ignores_the_weights_has_no_rank_but_keeps_its_real_time_re
     assert (entry.rank, entry.score, entry.flags) == (None, None, ["ignores-weights"])
     assert "weights=sample.weights" in entry.message
     assert entry.sharpe_real_time is not None
+
+
+def variance_of_the_past_year(data):
+    return np.lib.stride_tricks.sliding_window_view(data.history("mkt_rf", 4), 4)[:-1].var(axis=1)
+
+
+def test_a_factor_that_needs_its_series_to_vary_does_not_hide_it(section):
+    class Managed(UnweightedStage):
+        def build_factors(self, data):
+            managed = data["mkt_rf"] / variance_of_the_past_year(data)
+            return {**super().build_factors(data), "managed": managed}
+
+    class Weighted(Managed):
+        name, shares = "weighted", FirstStage(tangency_shares)
+
+    standing = standing_of(section, [], [Managed(), Weighted()])
+    assert "ignores-weights" in standing["stage"].flags
+    assert standing["weighted"].rank == 1
+
+
+def test_a_model_that_fails_on_every_probe_is_not_passed(section):
+    class Fussy(Carhart):
+        def fit(self, sample):
+            if sample["hml"][-1] != section.sample["hml"][len(sample) - 1]:
+                raise ValueError("Those are not the data.")
+            return super().fit(sample)
+
+    entry = standing_of(section, [Fussy()]).rows[0]
+    assert entry.rank is None
+    assert entry.message.endswith("does not see them. Those are not the data.")
+
+
+class Rolling(LinearModel):
+    """It holds the assets' tangency portfolio of the past twenty years."""
+
+    name = "rolling"
+
+    def build_factors(self, data):
+        returns, earned = excess_returns(data), np.zeros(len(data))
+        for t in range(40, len(data), 4):
+            past = returns[max(t - 80, 0) : t]
+            shares = np.linalg.solve(np.cov(past.T) + 0.001 * np.eye(30), past.mean(axis=0))
+            earned[t : t + 4] = returns[t : t + 4] @ shares
+        return {"tangency": earned}
+
+
+def test_a_rolling_window_that_carries_held_out_returns_forward_has_no_rank(section):
+    entry = standing_of(section, [], [Rolling()]).rows[0]
+    assert (entry.rank, entry.score) == (None, None)
+    assert "as with a rolling window" in entry.message
+    assert entry.sharpe_real_time > 0
+
+
+def test_the_gain_that_is_carried_over_is_the_mean_return_where_nothing_is_priced(section):
+    estimated, earned = [], []
+    for seed in range(12):
+        returns = 0.05 * np.random.default_rng(seed).standard_normal((160, 30))
+        null = CrossSection.of(Sample(panel_of(returns, excess=True)))
+        fit = Fit(sdf=lambda data: 1 - 0.2 * Rolling().design(data)[1][:, 1], n_params=0)
+        fixed = type("Fixed", (Model,), {"name": "fixed", "fit": lambda self, sample, f=fit: f})
+        estimated.append(carried_over(null.sample, returns, folds(160), [fit] * 10))
+        earned.append(evaluate(fixed(), null, folds_only=True).held_out[0].mean())
+    error = np.std(earned) / np.sqrt(len(earned))
+    assert np.mean(estimated) == pytest.approx(np.mean(earned), abs=3 * error)
+    assert np.mean(earned) > 4 * error
+
+
+def test_an_estimate_that_is_kept_on_the_instance_reaches_no_other_fit(section):
+    class Remembering(LinearTangency):
+        name = "remembering"
+
+        def __init__(self):
+            self.memo = {}
+
+        @FirstStage
+        def shares(self, sample):
+            return self.memo.setdefault("shares", tangency_shares(self, sample))
+
+    standing = standing_of(section, [], [Remembering(), LinearTangency()])
+    assert figures(standing["remembering"]) == figures(standing["linear-tangency"])
 
 
 def test_a_model_that_looks_ahead_has_no_rank_whether_or_not_it_says_so(section):
@@ -183,6 +283,26 @@ def test_a_record_from_the_midpoint_is_the_real_time_record(section):
     assert record.sharpe == pytest.approx(standing["ff3"].sharpe_real_time)
     assert record.capm_sharpe == pytest.approx(standing["capm"].sharpe_real_time)
     assert standing["carhart"].since_publication.start == "2005Q2"
+
+
+@pytest.mark.parametrize(
+    "citation",
+    [
+        "Lee (2003, working paper), building on Carhart (1997)",
+        "Lee, 2003; extends Fama and French (1993)",
+        "Lee (2003), Journal of Finance 58, 2005-2031, doi:10.1111/2010.x",
+    ],
+)
+def test_a_record_starts_after_the_last_year_in_the_citation(section, citation):
+    model = type("Cited", (Carhart,), {"citation": citation})()
+    assert standing_of(section, [model]).rows[0].since_publication.start == "2004Q1"
+
+
+def test_total_returns_are_joined_by_the_bill(quarterly):
+    track = Track(name="corners", dataset="us-quarterly", assets="S1V1,S1V5,S5V1,S5V5")
+    section = TrackData(track, quarterly).cross_section()
+    assert section.sample.asset_names[-1] == "tbill"
+    assert standing_of(section, ["capm"])["capm"].sharpe > 0.3
 
 
 def test_a_record_that_would_be_too_short_says_so(section):
