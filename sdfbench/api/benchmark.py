@@ -136,11 +136,12 @@ def benchmark(
 
         stored, plans = Cache(execution.cache), [one.plan for one in prepared]
         board_plans = [_board_plans(one) if boards else [] for one in prepared]
-        with progress_bar(f"{len(entrants)} models on {_count(plans, 'track')}", long=True) as bar:
+        count = len(entrants) + max((len(plan.supplied) for plan in plans), default=0)
+        with progress_bar(f"{count} models on {_count(plans, 'track')}", long=True) as bar:
             standings = compute_standings(plans, seed, workers, stored, bar)
         computed: list[Board] = []
         if every := [plan for some in board_plans for plan in some]:
-            description = f"{len(entrants)} models on {_count(every, 'board')}"
+            description = f"{count} models on {_count(every, 'board')}"
             with progress_bar(description, long=True) as bar:
                 computed = compute_boards(every, settings, "penalised", workers, stored, bar)
 

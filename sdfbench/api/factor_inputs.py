@@ -189,6 +189,7 @@ def _build(entrant: Entrant, selection: Selection, progress: OnProgress) -> Cand
                 f"Its factors reach {lead} periods ahead, and so overlap. For errors that allow "
                 f"for it, use --lags {lead}."
             )
-        record.flags += ["look-ahead"] * bool(later or lead)
-        why_not = "The factors are not declared as traded excess returns." * (not model.traded)
+        if later or lead:
+            record.flags.append("look-ahead")
+        why_not = "" if model.traded else "The factors are not declared as traded excess returns."
         return Candidate(record, design[:, 1:], why_not)

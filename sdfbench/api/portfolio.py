@@ -91,7 +91,8 @@ class PortfolioReport(Report):
                 "wealth": wealth,
                 "drawdown": 1 - wealth / wealth.cummax().clip(lower=1),
             }
-            frames += [pd.DataFrame(columns)] * bool(row.returns)
+            if row.returns:
+                frames.append(pd.DataFrame(columns))
         return pd.concat(frames, ignore_index=True)
 
     def _pages(self) -> dict[str, str | bytes]:

@@ -6,8 +6,9 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from sdfbench.data.scales import return_units
 from sdfbench.data.tables import DataTable
-from sdfbench.data.units import in_decimals, return_units, stating
+from sdfbench.data.units import in_decimals, stating
 from sdfbench.errors import InputError, listed
 from sdfbench.options import Aggregate, Units
 from sdfbench.periods import PERIODS_PER_YEAR, Frequency, frequency_of, label

@@ -18,6 +18,7 @@ from sdfbench.data.joining import (
 )
 from sdfbench.data.names import FACTORS, find_column, is_market, standard_name
 from sdfbench.data.panel import Panel
+from sdfbench.data.scales import return_units
 from sdfbench.data.standard import (
     StatedUnits,
     convert,
@@ -27,7 +28,7 @@ from sdfbench.data.sums import sums_among
 from sdfbench.data.tables import DataFile, DataTable
 from sdfbench.data.tables.remarks import Doubt
 from sdfbench.data.timing import different_weeks, out_of_step, without_closed_days
-from sdfbench.data.units import in_decimals, return_units
+from sdfbench.data.units import in_decimals
 from sdfbench.errors import InputError, listed
 from sdfbench.options import Aggregate
 from sdfbench.periods import Frequency, label

@@ -14,13 +14,14 @@ from sdfbench.data.names import FACTORS, is_total_market, standard_name
 from sdfbench.data.one_file import is_same_table, split_roles
 from sdfbench.data.panel import Panel
 from sdfbench.data.roles import Part, as_factors, as_returns, less_the_bill
+from sdfbench.data.scales import likeliest_scale
 from sdfbench.data.sums import sums_among
 from sdfbench.data.supplied import Supplied, factor_parts, joined, sdf_parts
 from sdfbench.data.tables import DataTable
 from sdfbench.data.tables.keys import NONE
 from sdfbench.data.tables.remarks import Doubt, warnings_of
 from sdfbench.data.timing import different_weeks, out_of_step, week_notes, without_closed_days
-from sdfbench.data.units import check_losses, check_units, likeliest_scale
+from sdfbench.data.units import check_losses, check_units
 from sdfbench.errors import InputError, listed
 from sdfbench.options import Data, ModelFiles, OwnReturns, changed
 from sdfbench.periods import label

@@ -6,16 +6,17 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from sdfbench.data.aggregation import WrongFrequency, aggregated
-from sdfbench.data.bills import Bill, bill_columns, bill_of
+from sdfbench.data.bills import Bill, bill_columns, bill_of, high_rate_warnings
 from sdfbench.data.kinds import known, persistence, profile
 from sdfbench.data.names import FACTORS, is_market, may_be_risk_free, standard_name
+from sdfbench.data.scales import return_units, settle_units
 from sdfbench.data.screening import check_overlap, check_stillness, screened, series_of
 from sdfbench.data.standard import StatedUnits, asset_units
 from sdfbench.data.sums import holding_the_bill, sums_among
 from sdfbench.data.tables import DataTable
 from sdfbench.data.tables.keys import NONE
 from sdfbench.data.tables.remarks import Doubt
-from sdfbench.data.units import EXAMPLES, in_decimals, in_gross, return_units, settle_units
+from sdfbench.data.units import EXAMPLES, in_decimals, in_gross
 from sdfbench.errors import InputError, listed
 from sdfbench.options import Aggregate, Scale, Units
 from sdfbench.periods import PERIODS_PER_YEAR, Frequency
@@ -74,10 +75,14 @@ def as_returns(table: DataTable, stated: Units | None, *, excess: bool) -> Part:
     units, more = asset_units(table, names, said, excess=excess, option="--units")
     convert = in_decimals if excess else in_gross
     frame = pd.DataFrame({name: convert(table.frame[name], units[name]) for name in names})
-    bill = None
-    if rates:
-        bill = Bill(table, rates[0], units[rates[0]], bool(stated) or rates[0] in own_units)
-    return Part(table, frame, remarks + more, bill=bill)
+    steady = {
+        name: Bill(table, name, units[name], bool(stated) or name in own_units)
+        for name in names
+        if name in rates or profile(table, name).kind == "steady"
+    }
+    for name in (name for name in steady if name not in rates[:1]):
+        more += high_rate_warnings(steady[name], pd.PeriodIndex(frame.index))
+    return Part(table, frame, remarks + more, bill=steady[rates[0]] if rates else None)
 
 
 def as_sdfs(table: DataTable) -> Part:

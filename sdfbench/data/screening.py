@@ -59,16 +59,16 @@ def check_unit_changes(table: DataTable, columns: Sequence[str]) -> list[str]:
     sizes = {}
     for name in columns:
         values = known(table, name)
-        # A rate of interest can truly fall that far.
-        if (
-            len(values) >= 2 * _FEWEST_TO_COMPARE
-            and min(np.mean(values < 0), np.mean(values > 0)) > 0.1
-        ):
-            size = np.log(table.frame[name].abs().where(table.frame[name] != 0).dropna())
-            if _odd_stretch(size.to_numpy()):
-                sizes[name] = size
+        values = values[values != 0]
+        # A series of one sign, such as a rate of interest, can truly fall that far.
+        signed = len(values) >= 2 * _FEWEST_TO_COMPARE and 0.1 < np.mean(values < 0) < 0.9
+        if signed and _odd_stretch(np.log(np.abs(values))):
+            series = table.frame[name].dropna()
+            sizes[name] = np.log(series[series != 0].abs())
+    if not sizes:
+        return []
     size = pd.DataFrame(sizes).mean(axis=1).sort_index()
-    if not sizes or not (stretch := _odd_stretch(size.to_numpy())):
+    if not (stretch := _odd_stretch(size.to_numpy())):
         return []
     first, stop = stretch
     at = first if first > 0 else stop

@@ -11,20 +11,11 @@ from sdfbench.data.bills import Bill, high_rate_warnings
 from sdfbench.data.inputs import renamed
 from sdfbench.data.kinds import known, profile
 from sdfbench.data.names import FACTORS, GROSS, may_be_risk_free, standard_name
+from sdfbench.data.scales import likeliest_scale, return_units, settle_units
 from sdfbench.data.screening import check_codes, check_slips, check_unit_changes
 from sdfbench.data.tables import DataTable
 from sdfbench.data.tables.remarks import Doubt
-from sdfbench.data.units import (
-    EXAMPLES,
-    check_losses,
-    check_units,
-    in_decimals,
-    in_gross,
-    likeliest_scale,
-    return_units,
-    settle_units,
-    stating,
-)
+from sdfbench.data.units import EXAMPLES, check_losses, check_units, in_decimals, in_gross, stating
 from sdfbench.errors import InputError, listed
 from sdfbench.options import Aggregate, Units
 from sdfbench.periods import PERIODS_PER_YEAR, Frequency

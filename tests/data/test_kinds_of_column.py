@@ -61,7 +61,7 @@ def test_a_low_yield_is_known_by_its_name():
 
 
 def test_a_yield_beside_returns_is_not_offered_the_unit_of_the_whole_file():
-    with pytest.raises(InputError, match="returns.csv:column_units=rf:yearly-percent") as refusal:
+    with pytest.raises(InputError, match=":column_units=rf:yearly-percent") as refusal:
         read(PERCENT.assign(rf=1200 * BILL))
     assert "--units yearly" not in str(refusal.value)
 

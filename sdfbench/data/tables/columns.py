@@ -1,6 +1,7 @@
 """Read the numbers of one table, column by column, and say what was set aside."""
 
 import re
+import shlex
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -180,10 +181,17 @@ class _Reader:
                 f"{self.place(row, column)}: {quoted(cell)} does not have {mark!r} as its decimal "
                 "mark, as the table's other numbers do. Use one mark throughout."
             )
+        others = [name for name in self.block.names if name and not is_date_name(name)]
+        others = [name for name in others if name != self.name(column)]
+        example = (
+            f", as in --use {shlex.quote(','.join(others))}"
+            if 0 < len(others) < 20
+            else " in --use"
+        )
         raise InputError(
             f"{self.place(row, column)}: {quoted(cell)} is not a number. "
             "Correct it, or leave the cell empty if the value is missing. If the column is not "
-            "needed, name those that are in --use."
+            f"needed, name those that are{example}."
         )
 
     def names_of(self, kept: list[int], values: Array) -> list[str]:

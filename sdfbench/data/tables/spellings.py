@@ -1,7 +1,8 @@
 """The ways in which one date is written, and what each could mean."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 Unit = Literal["day", "month", "quarter", "year"]
@@ -59,7 +60,8 @@ def without_zeros(text: str) -> str:
     return match[1] if match else text
 
 
-def readings(text: str) -> dict[str, Stamp]:
+@lru_cache(maxsize=2**15)
+def readings(text: str) -> Mapping[str, Stamp]:
     """Return what `text` could mean, by the convention under which it does."""
     if len(text) > _LONGEST:
         return {}
