@@ -1,7 +1,6 @@
 """Find out whether held-out periods reach a model's portfolio, by changing them."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from sdfbench.data.sample import Sample
 from sdfbench.errors import EstimationError
 from sdfbench.model.contract import Fit, Model
 from sdfbench.scoring.draws import relative_gap
-from sdfbench.scoring.point_estimate import EXACT, fit_afresh, scored_sdf
+from sdfbench.scoring.point_estimate import fit_afresh, scored_sdf
 from sdfbench.scoring.probes import fresh_copy, is_a_return
 from sdfbench.seeds import derive_seed
 from sdfbench.stats.sharpe import implied_portfolio
@@ -19,8 +18,8 @@ from sdfbench.stats.sharpe import implied_portfolio
 SAME_ESTIMATE = 1e-4
 # How far a probe moves the mean of a return, and of any other series, in standard deviations.
 _RETURN_SHIFT, _OTHER_SHIFT = 2.5, 0.5
-# A longer step would also change the variances that a rolling window sees.
-_STEP = 0.25
+# A long step also changes the variances that a rolling window sees, so it measures no gain.
+_STEP, _LONG_STEP = 0.25, 2.0
 
 
 def sees_zero_weights(model: Model, sample: Sample, trained_on: int, sdf: Array) -> bool:
@@ -97,18 +96,26 @@ def carried_over(
     basis = np.linalg.qr(centred)[0] / np.sqrt(len(sample))
     loadings = np.nan_to_num(series - np.nanmean(series, axis=0)).T @ basis
     rng = np.random.default_rng(derive_seed(0, "carried over"))
-    gains: list[float] = []
-    for rows, fit in zip(folds[:-1], fits, strict=False):
-        training = ~np.isin(np.arange(len(sample)), rows)
-        shock = rng.choice([-1.0, 1.0], returns.shape[1]) / np.sqrt(len(rows))
-        with suppress(Exception):  # An SDF that cannot take these values shows nothing.
-            sdfs = []
-            for step in (_STEP, -_STEP):
-                moved = series + step * np.outer(~training, loadings @ shock)
-                changed = sample.with_values(dict(zip(names, moved.T, strict=True)))
-                sdfs.append(scored_sdf(fit, changed.reweighted(training))[training])
-            if not gains and relative_gap(*sdfs) < EXACT:
-                return 0.0  # The first fold reaches no later row, so none does.
-            up, down = (implied_portfolio(returns[training], sdf) for sdf in sdfs)
-            gains.append(float((centred.T @ basis @ shock) @ (up - down)) / (2 * _STEP))
-    return sum(gains) / len(folds)
+    shocks = [rng.choice([-1.0, 1.0], returns.shape[1]) / np.sqrt(len(rows)) for rows in folds]
+
+    def portfolio_gap(fold: int, step: float) -> Array:
+        """Return w₊ - w₋."""
+        training, weights = ~np.isin(np.arange(len(sample)), folds[fold]), []
+        for sign in (1, -1):
+            moved = series + sign * step * np.outer(~training, loadings @ shocks[fold])
+            changed = sample.with_values(dict(zip(names, moved.T, strict=True)))
+            try:
+                sdf = scored_sdf(fits[fold], changed.reweighted(training))
+            except Exception:  # An SDF that cannot take these values shows nothing.
+                return np.zeros(returns.shape[1])
+            weights.append(implied_portfolio(returns[training], sdf[training]))
+        return weights[0] - weights[1]
+
+    # If a long step in the first fold reaches no later row, then no fold does.
+    if not portfolio_gap(0, _LONG_STEP).any():
+        return 0.0
+    gains = [
+        (centred.T @ basis @ shocks[fold]) @ portfolio_gap(fold, _STEP) / (2 * _STEP)
+        for fold in range(len(folds) - 1)
+    ]
+    return float(sum(gains)) / len(folds)
