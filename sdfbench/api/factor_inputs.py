@@ -10,6 +10,7 @@ import numpy as np
 
 from sdfbench.api.own_models import OwnModels
 from sdfbench.data.bills import is_calm
+from sdfbench.data.coverage import MissingPeriods
 from sdfbench.data.names import (
     FACTORS,
     is_market,
@@ -180,6 +181,8 @@ def _build(entrant: Entrant, selection: Selection, progress: OnProgress) -> Cand
                 raise NotApplicable(f"It has {len(names) - 1} factors for {len(sample)} periods.")
         except NotApplicable as reason:
             record.status, record.message = "not-applicable", str(reason)
+            if isinstance(reason, MissingPeriods) and reason.start and reason.end:
+                record.window_that_works = reason.start, reason.end
             return Candidate(record, np.empty(0))
         record.factors = names[1:]
         if later := [name for name in sample.columns_read if name in selection.panel.look_ahead]:

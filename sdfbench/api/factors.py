@@ -15,7 +15,7 @@ from sdfbench.api.factor_inputs import (
 from sdfbench.api.provenance import command_line, provenance
 from sdfbench.api.recording import recorded
 from sdfbench.api.report import Report, entry
-from sdfbench.api.selection import as_list, select, select_own_returns
+from sdfbench.api.selection import as_list, own_window, select, select_own_returns
 from sdfbench.data.inputs import Input
 from sdfbench.engine.catalogue import Catalogue, Entrant, ModelSpec
 from sdfbench.errors import InputError, listed, unknown
@@ -34,7 +34,10 @@ from sdfbench.periods import label
 from sdfbench.report.document import Block
 from sdfbench.report.factors import document, frames
 from sdfbench.results.factors import FactorModel, FactorTables
+from sdfbench.results.verdict import named
 from sdfbench.scoring.factor_tables import tabulate
+from sdfbench.scoring.premia import add_premia
+from sdfbench.stats.variance import default_lags
 
 
 class FactorReport(Report):
@@ -86,6 +89,10 @@ class FactorReport(Report):
         """Return one row for each model, weighting and premium, with its three t-ratios."""
         return frames.premia(self._result)
 
+    def three_pass(self) -> pd.DataFrame:
+        """Return one row for each model, factor and number of components."""
+        return frames.three_pass(self._result)
+
     def spanning(self) -> pd.DataFrame:
         """Return the alpha of each traded factor on each traded model."""
         return frames.spanning(self._result)
@@ -113,7 +120,8 @@ def factors(
     reading: Reading,
     traded: str | Sequence[str] = (),
     not_traded: str | Sequence[str] = (),
-    lags: int = 0,
+    lags: int | None = None,
+    components: int = 5,
     zero_beta: bool = True,
     execution: Execution,
 ) -> FactorReport:
@@ -126,6 +134,8 @@ def factors(
         traded, not_traded: Names of models whose factors are, or are not, all excess returns.
             Otherwise a model says so itself, and a file is judged by how its series move.
         lags: Newey-West lags in the robust errors and tests; 0 allows only heteroskedasticity.
+            The default is 0, and for three-pass premia floor(4 (T/100)^(2/9)).
+        components: The principal components of the returns in the three-pass premia.
         zero_beta: Whether the second pass has an intercept.
     """
     specs: list[ModelSpec] = as_list(models)
@@ -135,6 +145,8 @@ def factors(
             f"The options for reading your own returns ({flags}) need --returns FILE. Add it, or "
             "drop them. Another file's units follow its name, as in FILE:units=percent."
         )
+    if not isinstance(components, Integral) or components < 1:
+        raise InputError(f"--components must be a whole number, 1 or more; it is {components}.")
     if returns is not None and "dataset" in changed(data):
         raise InputError("Give either --returns or --dataset, not both.")
 
@@ -154,15 +166,21 @@ def factors(
             key: [own.label(name) for name in ([names] if isinstance(names, str) else names)]
             for key, names in (("traded", traded), ("not_traded", not_traded))
         }
+        _check(entrants, **choices)
+        built, window_note = gather(entrants, selection, workers), ""
+        windows = {candidate.record.window_that_works for candidate in built}
+        names = named([entrant.label for entrant in entrants])
+        if len(windows) == 1 and (found := own_window(selection, windows.pop(), names)):
+            selection, window_note = found
+            built = gather(entrants, selection, workers)
         sample = selection.sample()
         test_assets = net_returns(sample)
-        _check(entrants, lags, len(sample), **choices)
+        _check_lags(lags, len(sample))
         if not (zero_beta or test_assets.excess):
             raise InputError(
                 "Without a zero-beta rate the returns must be in excess of a bill's. Give excess "
                 "returns with --excess, or an RF column beside the factors."
             )
-        built = gather(entrants, selection, workers)
 
     notes, candidates = list(selection.panel.notes), []
     for candidate in built:
@@ -170,9 +188,13 @@ def factors(
             candidate, more = settle_trading(candidate, own, **choices)
             candidates.append(candidate)
             notes += more
-    pairs = tabulate(test_assets, candidates, lags, zero_beta)
+    pairs = tabulate(test_assets, candidates, lags or 0, zero_beta)
+    three_pass_lags = default_lags(len(sample)) if lags is None else int(lags)
+    add_premia(test_assets, candidates, int(components), three_pass_lags)
     arguments = {"models": specs, **vars(data), "returns": returns}
-    arguments |= flat(files, own_returns, reading) | choices | {"lags": lags}
+    arguments |= (
+        flat(files, own_returns, reading) | choices | {"lags": lags, "components": components}
+    )
     command = command_line(factors, arguments)
     if not zero_beta:
         command += " --no-zero-beta"
@@ -188,8 +210,10 @@ def factors(
         data_hash=sample.data_hash,
         conditional=data.conditional,
         excess=test_assets.excess,
-        lags=int(lags),
+        lags=int(lags or 0),
+        three_pass_lags=three_pass_lags,
         zero_beta=zero_beta,
+        window_note=window_note,
         notes=notes,
         warnings=list(selection.panel.warnings),
         mean_returns=test_assets.returns.mean(axis=0).tolist(),
@@ -199,9 +223,7 @@ def factors(
     return FactorReport(result)
 
 
-def _check(
-    entrants: Sequence[Entrant], lags: int, n_obs: int, traded: list[str], not_traded: list[str]
-) -> None:
+def _check(entrants: Sequence[Entrant], traded: list[str], not_traded: list[str]) -> None:
     labels = [entrant.label for entrant in entrants]
     if not labels:
         raise InputError("There is no model to test. Add --factors FILE for each one.")
@@ -212,7 +234,10 @@ def _check(
             raise unknown("model", name, labels)
         if name in traded and name in not_traded:
             raise InputError(f"{name} is given as both traded and not traded. Choose one.")
-    if not isinstance(lags, Integral) or not 0 <= lags < n_obs / 2:
+
+
+def _check_lags(lags: int | None, n_obs: int) -> None:
+    if lags is not None and (not isinstance(lags, Integral) or not 0 <= lags < n_obs / 2):
         raise InputError(
             f"--lags must be a whole number from 0 to {(n_obs - 1) // 2}, under half of the "
             f"{n_obs} periods; it is {lags}."

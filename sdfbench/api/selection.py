@@ -15,6 +15,7 @@ from sdfbench.data.supplied import join_supplied
 from sdfbench.engine.catalogue import Catalogue, DatasetSpec, Entrant
 from sdfbench.engine.selection import Selection
 from sdfbench.options import Data, ModelFiles, OwnReturns, Reading
+from sdfbench.periods import label
 from sdfbench.results.boards import Board
 
 T = TypeVar("T")
@@ -61,6 +62,23 @@ def select_own_returns(
     reader.check_used()
     selection = Selection(panel, data.assets, conditional=data.conditional)
     return selection, own_models(catalogue, replace(supplied, panel=panel), files)
+
+
+def own_window(
+    selection: Selection, working: tuple[str, str] | None, model: str
+) -> tuple[Selection, str] | None:
+    """Return the data on a `working` window with a note, unless it moves an end that was given."""
+    if working is None:
+        return None
+    usual = [label(period) for period in selection.sample().periods[[0, -1]]]
+    given = (selection.start, selection.end)
+    if any(end is not None and a != b for end, a, b in zip(given, usual, working, strict=True)):
+        return None
+    note = (
+        f"The window is {working[0]} to {working[1]}, since the default, {usual[0]} to "
+        f"{usual[1]}, lacks data for {model}. Figures on other windows do not compare with these."
+    )
+    return replace(selection, start=working[0], end=working[1]), note
 
 
 def _scaled(panel: Panel, data: Data) -> Panel:

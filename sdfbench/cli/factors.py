@@ -25,7 +25,17 @@ Traded = Annotated[
 NotTraded = Annotated[
     list[str] | None, Option(metavar="M", help="Some factor of this model is not an excess return.")
 ]
-Lags = Annotated[int, Option(metavar="L", help="Newey-West lags in robust errors and tests.")]
+Lags = Annotated[
+    int | None,
+    Option(
+        metavar="L",
+        help="Newey-West lags in robust errors and tests. The default is 0, and for three-pass "
+        "premia floor(4 (T/100)^(2/9)).",
+    ),
+]
+Components = Annotated[
+    int, Option(metavar="P", help="Principal components of the returns in the three-pass premia.")
+]
 ZeroBeta = Annotated[bool, Option(help="Give the second pass an intercept.")]
 
 
@@ -40,7 +50,8 @@ def factors(
     reading: Reading,
     traded: Traded = None,
     not_traded: NotTraded = None,
-    lags: Lags = 0,
+    lags: Lags = None,
+    components: Components = 5,
     zero_beta: ZeroBeta = True,
     execution: Execution,
     format: o.Format = "table",
@@ -60,6 +71,7 @@ def factors(
         traded=traded or (),
         not_traded=not_traded or (),
         lags=lags,
+        components=components,
         zero_beta=zero_beta,
         execution=execution,
     )

@@ -1,5 +1,6 @@
 """The job behind `sdfbench fit`: one model with its errors, tests and exhibits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from sdfbench.engine.board_jobs import not_applicable
@@ -8,11 +9,12 @@ from sdfbench.engine.selection import Selection
 from sdfbench.errors import EstimationError, NotApplicable
 from sdfbench.execution.pool import OnProgress
 from sdfbench.exhibits import Chart, Table
-from sdfbench.model.contract import Effort
+from sdfbench.model.contract import Effort, Model
 from sdfbench.model.linear import LinearModel
 from sdfbench.results.boards import Board, Row
 from sdfbench.results.diagnostic import Diagnostic
-from sdfbench.results.fits import ParameterEstimate
+from sdfbench.results.fits import HeldOut, ParameterEstimate
+from sdfbench.scoring.alone import held_out
 from sdfbench.scoring.board import assemble
 from sdfbench.scoring.factor_diagnostics import linear_tests
 from sdfbench.scoring.row import Score, score_model
@@ -20,8 +22,8 @@ from sdfbench.scoring.settings import Settings
 from sdfbench.scoring.standard_errors import parameter_errors
 from sdfbench.seeds import derive_seed
 
-# The share of the progress bar that scoring takes; exhibits take the rest.
-_SCORING = 0.2
+# The shares of the progress bar that scoring and the held-out periods take; exhibits take the rest.
+_SCORING, _HELD_OUT = 0.2, 0.1
 
 
 @dataclass(kw_only=True)
@@ -34,10 +36,16 @@ class Detail:
     tests: list[Diagnostic] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
+    held_out: HeldOut | None = None
 
 
 def examine(
-    entrant: Entrant, selection: Selection, settings: Settings, jobs: int, progress: OnProgress
+    entrant: Entrant,
+    rivals: Sequence[Model],
+    selection: Selection,
+    settings: Settings,
+    jobs: int,
+    progress: OnProgress,
 ) -> Detail:
     """Fit one model and work out everything that `sdfbench fit` shows. This runs in a worker."""
     sample, panel = selection.sample(), selection.panel
@@ -55,7 +63,7 @@ def examine(
             draws=settings.draws,
             seed=derive_seed(settings.seed, "exhibits"),
             jobs=jobs,
-            progress=lambda share: progress(_SCORING + (1 - _SCORING) * share),
+            progress=lambda share: progress(_SCORING + (1 - _SCORING - _HELD_OUT) * share),
         )
         detail.parameters, detail.error_method = parameter_errors(found, settings, effort.progress)
         if isinstance(model, LinearModel):
@@ -67,6 +75,9 @@ def examine(
                 detail.charts.append(exhibit)
             else:
                 raise EstimationError(f"An exhibit is a Table or a Chart, not {exhibit!r}.")
+        detail.held_out = held_out(
+            model, rivals, sample, settings.seed, lambda s: progress(1 - _HELD_OUT * (1 - s))
+        )
     return detail
 
 

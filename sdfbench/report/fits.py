@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from sdfbench.exhibits import Cell, Table
-from sdfbench.report import boards, charts
+from sdfbench.report import boards, charts, fit_finding
 from sdfbench.report.cells import fixed, probability, show
 from sdfbench.report.columns import COLUMNS
 from sdfbench.report.description import describe
@@ -32,6 +32,7 @@ def document(detail: Fitted) -> list[Block]:
     of_parameters = [t for t in detail.tables if t.rows and t.columns[0] == "parameter"]
     blocks: list[Block] = [
         heading,
+        *fit_finding.opening(detail),
         Paragraph(" ".join(filter(None, about))),
         *_estimates(detail, of_parameters),
         summary(row),

@@ -36,7 +36,7 @@ class Diagnosis:
         lost_to_calm: What the score would gain if the SDF could be magnified. The score and the
             two losses sum to 1.
         mispriced: The assets with the largest pricing errors, largest first.
-        rival: The leader or, for the leader itself, the best other model that is not weak.
+        rival: The leader. Failing another that leads, the best built-in model that is not weak.
         years, ahead_by: What each year adds to its score less the rival's. They sum to the gap.
         factors_tried: The built-in traded factors that the assets load on and that it lacks.
         best_addition: The one of them that gives it the highest score.

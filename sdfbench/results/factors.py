@@ -57,6 +57,26 @@ class SecondPass:
 
 
 @dataclass(kw_only=True)
+class ThreePass:
+    """A factor's premium through the assets' first principal `components`, and its R² on them."""
+
+    name: str
+    components: int
+    estimate: float
+    t: float | None
+    r2: float
+
+
+@dataclass(kw_only=True)
+class FactorMean:
+    """A traded factor's mean, which is its premium whatever the assets."""
+
+    name: str
+    estimate: float
+    t: float | None
+
+
+@dataclass(kw_only=True)
 class Spanning:
     """A traded factor regressed on a model's; if it is the model's `own`, on the others."""
 
@@ -75,6 +95,7 @@ class FactorModel:
     model: str
     status: Status
     message: str = ""
+    window_that_works: tuple[str, str] | None = None
     description: str = ""
     citation: str = ""
     factors: list[str] = field(default_factory=list)
@@ -90,6 +111,8 @@ class FactorModel:
     p_rank: float | None = None
     ols: SecondPass | None = None
     gls: SecondPass | None = None
+    three_pass: list[ThreePass] | None = None
+    means: list[FactorMean] | None = None
     alphas: dict[str, Alpha] | None = None
     betas: dict[str, dict[str, Beta]] | None = None
     time_series_r2: dict[str, float] | None = None
@@ -142,7 +165,9 @@ class FactorTables:
     conditional: bool
     excess: bool
     lags: int
+    three_pass_lags: int | None = None
     zero_beta: bool
+    window_note: str = ""
     notes: list[str]
     warnings: list[str]
     mean_returns: list[float]

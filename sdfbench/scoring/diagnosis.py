@@ -110,7 +110,7 @@ def add_years(standing: Standing, section: CrossSection, earned: Mapping[str, Pe
 
 
 def _rival(standing: Standing, entry: Entry) -> str | None:
-    if entry.model != standing.leader:
+    if standing.leader not in (None, entry.model):
         return standing.leader
     others = (e for e in standing.rows if e is not entry and e.credible and not e.self_reported)
     return next((other.model for other in others), None)

@@ -35,7 +35,7 @@ from sdfbench.stats.factors.two_pass import CrossSection, TwoPass, weak_factors
 ZERO_BETA = "zero-beta"
 _ALPHA_KEYS = ("alphas", "mean_absolute_alpha", "grs", "p_grs")
 _SHARPE_KEYS = ("squared_sharpe", "squared_sharpe_adjusted", "spanning")
-_NO_BILL = (
+NO_BILL = (
     "The returns are not in excess of a bill's, and no bill is given. Give excess returns, or an "
     "RF column beside the factors."
 )
@@ -89,7 +89,7 @@ def _time_series(assets: Returns, candidate: Candidate, lags: int) -> None:
     record.squared_sharpe = squared_sharpe(factors)
     record.squared_sharpe_adjusted = adjusted_squared_sharpe(factors)
     if not assets.excess:
-        record.withhold(_NO_BILL, *_ALPHA_KEYS)
+        record.withhold(NO_BILL, *_ALPHA_KEYS)
         return
     record.alphas = {
         name: Alpha(alpha=float(alpha), t=_finite(t))

@@ -5,6 +5,7 @@ import pytest
 
 import sdfbench
 from tests.markets import factor_market, panel_of
+from tests.standings import TRACKS, section_of, standing_of
 
 
 def linear(*columns):
@@ -19,7 +20,7 @@ def test_a_linear_fit_has_errors_tests_and_figures(cli, tmp_path):
     assert grs["p_value"] < 0.01
     assert 0 < r_squared["value"] < 1
     assert rank["p_value"] < 0.01
-    assert (tmp_path / "fit/index.html").read_text().count("<img") == 2
+    assert (tmp_path / "fit/index.html").read_text().count("<img") == 3
 
 
 def test_a_useless_factor_is_named():
@@ -43,7 +44,40 @@ def test_a_model_without_derivatives_gets_bootstrap_errors_of_the_same_size(quar
     assert drawn.standard_error.tolist() == pytest.approx(analytic.standard_error.tolist(), rel=0.2)
 
 
-def test_a_model_that_does_not_apply_says_why(cli):
-    result = cli("fit ff5")
+def test_a_model_that_lacks_a_given_window_says_which_works(cli):
+    result = cli("fit ff5 --start 1953Q1")
     assert result.code == 0
     assert "It works with --start 1963Q3" in result.out
+
+
+def test_with_no_start_given_it_takes_the_one_that_works_and_opens_with_its_finding():
+    report = sdfbench.fit("ff5", end="2010Q4", draws=0)
+    board = report.to_dict()["boards"][0]
+    assert (board["start"], board["end"], report.row.status) == ("1963Q3", "2010Q4", "ok")
+    finding, window = " ".join(report.render().split("\n\n")[1].split()), report.render()
+    assert finding.startswith("The data do not reject ff5")
+    assert f"it scores {report.held_out.row.score:.2f} of a possible 1" in finding
+    assert "The window is 1963Q3 to 2010Q4" in window
+
+
+def test_on_a_tracks_data_it_gives_the_standings_score_and_diagnosis(quarterly):
+    track = TRACKS["quarterly"]
+    report = sdfbench.fit("ff3", assets=track.assets, start=track.start, end=track.end, draws=0)
+    expected = standing_of(section_of("quarterly", quarterly), ["ff3", "carhart"])
+    assert report.held_out.row.diagnosis == expected["ff3"].diagnosis
+    assert report.held_out.rival_score == expected["carhart"].score
+    assert "mom would add most" in " ".join(report.render().split())
+
+
+def test_a_model_that_cannot_hold_periods_out_keeps_its_fit(quarterly):
+    class Whole(sdfbench.Model):
+        name = "whole"
+
+        def fit(self, sample):
+            if np.flatnonzero(sample.weights == 0).tolist() == list(range(26)):  # The first fold
+                raise ZeroDivisionError("no weight")
+            return linear("mkt_rf")().fit(sample)
+
+    report = sdfbench.fit(Whole, quarterly, draws=0)
+    assert report.row.status == "ok"
+    assert "ZeroDivisionError: no weight" in report.held_out.reason

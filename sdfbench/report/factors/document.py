@@ -10,12 +10,15 @@ from sdfbench.exhibits import Chart
 from sdfbench.report import charts
 from sdfbench.report.description import describe
 from sdfbench.report.document import Block, Bullets, Details, Heading, Paragraph
-from sdfbench.report.factors import tables
+from sdfbench.report.factors import premia, tables
+from sdfbench.report.widgets import Verdict
 from sdfbench.results.factors import SIGNIFICANCE, FactorModel, FactorTables
 from sdfbench.results.verdict import named
 
 _WITHHELD = {"alphas": "alphas", "grs": "GRS test", "squared_sharpe": "Sharpe ratio"}
-_WITHHELD |= {"ols": "OLS premia", "gls": "GLS premia"}
+_WITHHELD |= {"ols": "OLS premia", "gls": "GLS premia", "three_pass": "three-pass premia"}
+# The advice on so many weak factors opens the document, and any more follows their table.
+_ADVICE_FIRST = 4
 
 
 def title(result: FactorTables) -> str:
@@ -32,20 +35,23 @@ def warnings(result: FactorTables) -> list[str]:
 def document(result: FactorTables) -> list[Block]:
     models, period = result.scored(), tables.PERIOD[result.frequency]
     kind = "excess returns" if result.excess else "returns"
-    opening: list[Block] = [
-        Heading(title(result)),
-        Paragraph(f"The {kind} of {len(result.asset_names)} assets over {result.n_obs} {period}s."),
-    ]
+    heading = Heading(title(result))
+    scope = f"The {kind} of {len(result.asset_names)} assets over {result.n_obs} {period}s."
     if not models:
-        return [*opening, Bullets(_left_out(result))]
+        return [heading, Paragraph(scope), Bullets(_left_out(result))]
+    advice = premia.which_to_believe(result)
     regressions = [table for model in models for table in tables.regressions(result, model)]
     blocks: list[Block] = [
-        *opening,
-        Paragraph(" ".join(filter(None, verdict(result)))),
+        heading,
+        Verdict(" ".join(filter(None, verdict(result)))),
+        Bullets(advice[:_ADVICE_FIRST]),
+        Paragraph(f"{scope} {result.window_note}".strip()),
         tables.summary(result),
         Bullets(_left_out(result)),
         *tables.premia(result, "ols"),
         *tables.premia(result, "gls"),
+        *premia.table(result),
+        Bullets(advice[_ADVICE_FIRST:]),
         *tables.pairs(result),
         *tables.spanning(result),
         *(regressions if len(models) == 1 else tables.alphas(result)),
@@ -56,17 +62,28 @@ def document(result: FactorTables) -> list[Block]:
 
 
 def verdict(result: FactorTables) -> list[str]:
-    """Say which model leads on each measure and whom it beats, and which ones GRS rejects."""
+    """Say which model leads on each measure and whom it beats, and what is rejected or priced."""
     models = result.scored()
     sharpe = {m.model: m.squared_sharpe_adjusted for m in models if m.traded}
     # A weak factor raises R² by fitting noise, so its model is not named as the best.
     r2 = {m.model: m.gls.r2 for m in models if m.gls and "weak-factor" not in m.flags}
     aside = "Weak factors aside, " if any(m.gls and m.model not in r2 for m in models) else ""
     return [
+        _fit(models[0]) if len(models) == 1 else "",
         _leader(result, sharpe, "adjusted squared Sharpe ratio", "sharpe_gap", "p_sharpe"),
         (said := _leader(result, r2, "GLS R²", "r2_gap_gls", "p_r2_gls")) and aside + said,
         _rejected([m for m in models if m.p_grs is not None]),
+        premia.priced(result),
     ]
+
+
+def _fit(model: FactorModel) -> str:
+    if model.ols is None:
+        return f"{model.model} has no second pass on these assets."
+    text = f"The betas of {model.model} fit mean returns with an R² of {model.ols.r2:.2f}"
+    if "weak-factor" in model.flags:
+        text += ", though a weak factor may inflate that"
+    return f"{text}."
 
 
 def _leader(

@@ -5,12 +5,12 @@ from dataclasses import astuple, fields
 
 import pandas as pd
 
-from sdfbench.results.factors import FactorPair, FactorTables, Premium
+from sdfbench.results.factors import FactorPair, FactorTables, Premium, ThreePass
 
 _MODEL = ("mean_absolute_alpha", "grs", "p_grs", "squared_sharpe", "squared_sharpe_adjusted")
 _PASS = ("r2", "r2_se", "p_spec")
 _NOT_FLOATS = {"model", "rival", "status", "message", "flags", "traded", "n_factors", "method"}
-_NOT_FLOATS |= {"asset", "factor", "name", "weighting", "weak", "own"}
+_NOT_FLOATS |= {"asset", "factor", "name", "weighting", "weak", "own", "components"}
 
 
 def summary(result: FactorTables) -> pd.DataFrame:
@@ -54,6 +54,11 @@ def premia(result: FactorTables) -> pd.DataFrame:
         for premium in (fit.premia if fit else ())
     )
     return _frame(rows, ["model", "weighting", *(field.name for field in fields(Premium))])
+
+
+def three_pass(result: FactorTables) -> pd.DataFrame:
+    rows = ([m.model, *astuple(premium)] for m in result.models for premium in m.three_pass or ())
+    return _frame(rows, ["model", *(field.name for field in fields(ThreePass))])
 
 
 def spanning(result: FactorTables) -> pd.DataFrame:

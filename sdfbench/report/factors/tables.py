@@ -66,22 +66,30 @@ def premia(result: FactorTables, weighting: str) -> list[Table]:
     for model in result.scored():
         fit: SecondPass | None = getattr(model, weighting)
         for p in fit.premia if fit else ():
-            # A factor that is not a return may be in any units, however small.
-            tiny = not model.traded and abs(p.estimate) < 0.0005
-            premium = show(100 * p.estimate, 4) if tiny else _percent(result, p.estimate)
+            premium = premium_text(result, model, p.estimate)
             ratios = map(bracketed, (p.t_fama_macbeth, p.t_shanken, p.t_robust))
             rows.append([model.model, p.name + (_WEAK if p.weak else ""), premium, *ratios])
-    units = (
-        f"Premia are in {_units(result)}; for a factor that is not a return, 100 times its own "
-        "units."
-    )
+    units = premium_units(result)
     note = (
         "Shanken's t-ratios allow for estimated betas. The robust ones, of Kan, Robotti and "
-        f"Shanken (2013), also allow the model to be false, and use {_errors(result)}."
+        f"Shanken (2013), also allow the model to be false, and use {errors(result.lags)}."
     )
     columns = ["model", "factor", "premium", "t, Fama-MacBeth", "t, Shanken", "t, robust"]
     title = f"Risk premia by {weighting.upper()}"
     return [Table(title, columns, rows, note + _weak_key(result), units=units)] if rows else []
+
+
+def premium_text(result: FactorTables, model: FactorModel, estimate: float) -> str:
+    """A factor that is not a return may be in any units, however small."""
+    tiny = not model.traded and abs(estimate) < 0.0005
+    return show(100 * estimate, 4) if tiny else _percent(result, estimate)
+
+
+def premium_units(result: FactorTables) -> str:
+    return (
+        f"Premia are in {_units(result)}; for a factor that is not a return, 100 times its own "
+        "units."
+    )
 
 
 def pairs(result: FactorTables) -> list[Table]:
@@ -222,13 +230,14 @@ def _units(result: FactorTables) -> str:
     return f"percent a {PERIOD[result.frequency]}"
 
 
-def _errors(result: FactorTables) -> str:
-    lags = "1 lag" if result.lags == 1 else f"{result.lags} lags"
-    return f"Newey-West errors with {lags}" if result.lags else "White's errors"
+def errors(lags: int) -> str:
+    if not lags:
+        return "White's errors"
+    return f"Newey-West errors with {'1 lag' if lags == 1 else f'{lags} lags'}"
 
 
 def _ratios(result: FactorTables) -> str:
-    return f"The t-ratios use {_errors(result)}."
+    return f"The t-ratios use {errors(result.lags)}."
 
 
 def _weak_key(result: FactorTables) -> str:
