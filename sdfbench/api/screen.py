@@ -91,6 +91,12 @@ class ScreenReport(Report):
         """Return one row a column of the files. One that was not tested has the reason."""
         return tables.to_frame(self._result)
 
+    def render(self, format: str = "table") -> str:
+        text = super().render(format)
+        if format == "table" and not self._verbose and document.is_cut_short(self._result):
+            text += "\n--verbose and --format csv list every column, as does the page of --out.\n"
+        return text
+
     def _content(self) -> Screened:
         return self._result
 

@@ -29,7 +29,7 @@ def document(result: Screened, verbose: bool = False) -> list[Block]:
         tables.candidates(result, tested[:_BEST_FEW], "The best candidates"),
         tables.chart(result),
         Paragraph(" ".join(findings.held_out(result))),
-        Bullets(_left_out(result, verbose)),
+        Bullets(_left_out(result)),
     ]
     longer = [tables.candidates(result, tested, "All candidates")] if tested[_BEST_FEW:] else []
     if result.untested:
@@ -39,7 +39,12 @@ def document(result: Screened, verbose: bool = False) -> list[Block]:
     return describe(blocks, model=result.base, sample=sample(result))
 
 
-def _left_out(result: Screened, verbose: bool) -> list[str]:
+def is_cut_short(result: Screened) -> bool:
+    """Tell whether some column may be named only in the tables that are folded away."""
+    return bool(result.candidates[_BEST_FEW:] or result.untested[_BEST_FEW // 2 :])
+
+
+def _left_out(result: Screened) -> list[str]:
     short = [one for one in result.untested if one.window]
     by_reason = defaultdict(list)
     for one in result.untested:
@@ -57,6 +62,4 @@ def _left_out(result: Screened, verbose: bool) -> list[str]:
             who = "it" if len(short) == 1 else f"{count} of these {len(short)}"
             text += f" --start {start} --end {end} would take in {who}."
         lines.insert(0, text)
-    if not verbose and (result.candidates[_BEST_FEW:] or result.untested[_BEST_FEW // 2 :]):
-        lines.append("--verbose and --format csv list every column, as does the page of --out.")
     return lines

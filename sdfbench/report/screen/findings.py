@@ -16,7 +16,7 @@ def finding(result: Screened) -> list[str]:
     """Say who adds to the base, how sure that is, and how many could not be tested."""
     said = [_answer(result), _best(result), _narrow(result.candidates), _reality_checks(result)]
     if n_left := len(result.untested):
-        said.append(f"{n_left} more {'was' if n_left == 1 else 'were'} not tested.")
+        said.append(f"Another {'one' if n_left == 1 else n_left} could not be tested.")
     return [text for text in said if text]
 
 
@@ -27,9 +27,10 @@ def held_out(result: Screened) -> list[str]:
         return ["The search has no held-out score: the track has too few assets."]
     several, said = len(result.candidates) > 1, [_on_the_track(result, search)]
     if mix := search.mix:
-        which = f"the clearest alpha, {_choices(mix.chosen)}," if several else "it"
+        if several:
+            said.append(f"A search for the clearest alpha chooses {_choices(mix.chosen)}.")
         said.append(
-            f"Held as an asset beside the base's factors, {which} takes their held-out Sharpe "
+            f"Held as an asset beside the base's factors, it takes their held-out Sharpe "
             f"ratio from {mix.base_sharpe:.2f} to {mix.sharpe:.2f}."
         )
     if several:
@@ -86,8 +87,8 @@ def _reality_checks(result: Screened) -> str:
     if len(result.candidates) == 1:
         return ""
     return (
-        f"That nothing adds anything has White's {p_clause(result.p_white)} and Hansen's "
-        f"{p_clause(result.p_hansen)}."
+        f"For the null that nothing adds anything, White's {p_clause(result.p_white)} and "
+        f"Hansen's {p_clause(result.p_hansen)}."
     )
 
 
