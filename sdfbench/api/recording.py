@@ -105,11 +105,20 @@ def to_stored(value: object) -> Any:
                 note_digest(path, digest)
             return {"kind": "object", "name": "Panel", "sha256": value.digest()}
         case pd.DataFrame() | pd.Series():
-            digest = hashlib.sha256(value.to_csv().encode(errors="replace")).hexdigest()
-            return {"kind": "object", "name": type(value).__name__, "sha256": digest}
+            return {"kind": "object", "name": type(value).__name__, "sha256": _digest(value)}
     if isinstance(value, Model) or (isinstance(value, type) and issubclass(value, Model)):
         return _stored_model(value)
     return {"kind": "object", "name": type(value).__name__}
+
+
+def _digest(data: "pd.DataFrame | pd.Series[Any]") -> str | None:
+    """Digest the values, index and names. There is none if a cell holds a list or the like."""
+    frame = pd.DataFrame(data)
+    try:
+        rows = pd.util.hash_pandas_object(frame).to_numpy()
+    except TypeError:
+        return None
+    return hashlib.sha256(ascii(list(frame.columns)).encode() + rows.tobytes()).hexdigest()
 
 
 def _stored_model(model: Model | type[Model]) -> Any:

@@ -81,8 +81,10 @@ def _from_call(
 ) -> dict[str, Any]:
     function = _function(call.function)
     parameters = inspect.signature(function).parameters
-    if strange := [name for name in call.arguments if name not in parameters]:
-        raise CannotRun(f"{call.function} no longer takes {listed(strange)}.")
+    try:
+        inspect.signature(function).bind(**call.arguments)
+    except TypeError as error:
+        raise CannotRun(f"Its arguments do not suit {call.function}: {error}.") from None
     held = {name: list(marks_in(value, "object")) for name, value in call.arguments.items()}
     for name in objects:
         if not (held.get(name) or any(marks_in(call.arguments.get(name), "model"))):
@@ -121,7 +123,8 @@ def _from_command(
         )
     # "Every model" meant those of that day.
     if words[1] in ("run", "factors") and not {"--model", "--suite", "--factors"} & set(words):
-        for row in stored["boards"][0]["rows"] if words[1] == "run" else stored["models"]:
+        rows = [row for board in stored.get("boards", ()) for row in board["rows"]]
+        for row in stored.get("models", rows):
             words += ["--model", row["model"]]
     words += ["--format", "json"]
     if "cache" in parameters:

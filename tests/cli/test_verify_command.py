@@ -12,6 +12,7 @@ import pytest
 
 import sdfbench
 import sdfbench_models
+from sdfbench.api.provenance import versions
 from sdfbench.results.comparison import Comparison
 from tests.data.full import invented
 
@@ -220,6 +221,7 @@ def test_a_result_without_a_recorded_call_is_run_from_its_command(cli, store, pr
     assert cli("verify out --jobs 1").code == 0
 
 
+@pytest.mark.slow
 def test_a_result_of_the_first_release_differs_where_later_versions_corrected_it(cli):
     result = cli("verify --jobs 1 --format json", FIXTURES)
     keys = {difference["where"].rpartition(".")[2] for difference in result.json["differences"]}
@@ -236,6 +238,7 @@ def test_a_result_of_the_first_release_differs_where_later_versions_corrected_it
         {"command": "sdfbench run --model '<Mine>'"},
         {"call": {"function": "clear_cache", "arguments": {}}},
         {"call": {"function": "run", "arguments": {"later": 1}}},
+        {"call": {"function": "fit", "arguments": {}}},
         {"call": {"function": "run", "arguments": {"draws": {"kind": "later"}}}},
     ],
 )
@@ -246,6 +249,11 @@ def test_only_a_call_that_makes_a_result_is_run(cli, tmp_path, origin):
     result = cli("verify .")
     assert (result.code, "could not be run again" in result.out) == (1, True)
     assert cli("verify nowhere").code == 2
+
+
+def test_the_citation_file_gives_this_version():
+    text = (FIXTURES.parents[1] / "CITATION.cff").read_text(encoding="utf-8")
+    assert f"\nversion: {versions()['sdfbench']}\n" in text
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """A folder of entries: in the benchmark, in the preview's summary and on the site."""
 
+import html
+import json
 import shutil
 from contextlib import chdir
 from dataclasses import replace
@@ -181,3 +183,14 @@ def test_the_preview_doubts_a_change_under_an_old_date_and_an_unfilled_template(
     row = later.standings[0]["capm+filed"]
     row.submission = replace(row.submission, authors=["Your name"], date="2099-01-01")
     assert len(entry_checks.review(after, later).faults) == 2
+
+
+def test_the_site_labels_an_entry_as_self_reported(folder, tmp_path):
+    content = json.loads((folder / "after.json").read_text()) | {"boards": []}
+    (tmp_path / "results.json").write_text(json.dumps(content))
+    site = sdfbench.build_site(tmp_path / "results.json", tmp_path / "site").parent
+    for page in ("index.html", "models/my-idea.html"):
+        text = (site / page).read_text(encoding="utf-8")
+        assert ("my-idea" in text, "self-reported" in text.lower()) == (True, True)
+        assert AUTHOR not in text
+    assert html.escape(AUTHOR) in text

@@ -62,7 +62,8 @@ def test_a_missing_track_keeps_its_dated_result_for_as_long_as_it_is_missing(pub
         assert publish(new) == {"a": True, "b": False}
     index = sdfbench.build_site(sorted((tmp_path / "results").iterdir()), tmp_path / "site")
     page = index.read_text(encoding="utf-8")
-    assert page.count(f"Last refreshed on {EARLIER}. ff3 leads.") == 1
+    dated = [p.stem for p in index.parent.glob("tracks/*.html") if EARLIER in p.read_text("utf-8")]
+    assert (page.count(f"Last refreshed on {EARLIER}."), dated) == (1, ["b"])
     assert f"The track b keeps its result of {EARLIER}" in page
     assert ("b is left out" in page, "Another remark." in page) == (False, True)
     standings = json.loads((tmp_path / "site/standings.json").read_text())["standings"]
