@@ -81,7 +81,6 @@ class TrackEntries:
             row.warnings += self.warnings.get(entry.label, [])
             if entry.keys:
                 row.submission = entry.keys.submission(entry.folder)
-                row.citation = entry.keys.paper
                 row.description = entry.keys.description or row.description
 
 
