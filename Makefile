@@ -17,7 +17,7 @@ run: $(VENV)/.installed
 install: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
-	$(PYTEST) --numprocesses auto --dist worksteal -m "not slow"
+	$(PYTEST) --numprocesses auto --dist loadgroup -m "not slow"
 
 simulations: $(VENV)/.installed-dev
 	$(PYTEST) --numprocesses auto --dist worksteal -m slow

@@ -14,6 +14,18 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Keep the tests of a costly fixture, or else of a file, in one of pytest-xdist's processes."""
+    if config.pluginmanager.hasplugin("xdist"):
+        for item in items:
+            shared = [
+                name for name in ("stored", "entered", "full_build") if name in item.fixturenames
+            ]
+            group = {"entered": "stored"}.get(shared[0], shared[0]) if shared else item.path.stem
+            item.add_marker(pytest.mark.xdist_group(group))
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path_factory, monkeypatch):
     """Keep every test away from the user's own cache and datasets."""

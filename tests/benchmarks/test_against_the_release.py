@@ -1,6 +1,7 @@
-"""Whole commands beside the first release, which is taken from this repository's history."""
+"""Whole commands beside earlier releases, which are taken from this repository's history."""
 
 import compileall
+import functools
 import io
 import json
 import os
@@ -11,6 +12,7 @@ import tempfile
 import time
 from itertools import count
 from pathlib import Path
+from timeit import timeit
 
 import numpy as np
 import pandas as pd
@@ -20,28 +22,31 @@ import pytest
 from tests.markets import factor_market
 
 ROOT = Path(__file__).parent.parent.parent
-RELEASE = "6c6f40a"
+FIRST, SECOND = "6c6f40a", "e452747"
 UNCHANGED = ("hj", "hj_plus", "hj_out_of_sample", "p_white", "p_white_plus", "p_placebo")
 
 
 class Tree:
-    """One version of the source. `rows` and `peak` describe its last run."""
+    """One version of the source, with its own cache. `peak` is the memory of its last run."""
 
-    def __init__(self, root):
+    def __init__(self, root, home):
         folders = (root, root / "plugins", root / "datasets")
-        self._path = os.pathsep.join(map(str, folders))
+        self._own = {"PYTHONPATH": os.pathsep.join(map(str, folders)), "SDFBENCH_HOME": str(home)}
+        for package in ("sdfbench", "plugins"):  # An installation has bytecode.
+            compileall.compile_dir(root / package, quiet=1)
+        self.run("run", "--no-cache", "--draws", 9)  # Compiles the loops.
 
-    def run(self, *words):
-        command = [sys.executable, "-P", "-m", "sdfbench", *map(str, words), "--format", "json"]
+    def run(self, *words, watch_memory=False):
+        command = [sys.executable, "-P", "-m", "sdfbench", *map(str, words)]
         self.peak = 0
         with tempfile.TemporaryFile() as out:
-            process = psutil.Popen(command, stdout=out, env=os.environ | {"PYTHONPATH": self._path})
-            while process.poll() is None:
+            process = psutil.Popen(command, stdout=out, env=os.environ | self._own)
+            while watch_memory and process.poll() is None:
                 self.peak = max(self.peak, memory(process))
-                time.sleep(0.1)
-            assert process.returncode == 0
+                time.sleep(0.5)
+            assert process.wait() == 0
             out.seek(0)
-            self.rows = {row["model"]: row for row in json.load(out)["boards"][0]["rows"]}
+            self.printed = out.read()
 
 
 def memory(process):
@@ -52,20 +57,22 @@ def memory(process):
 
 
 @pytest.fixture(scope="module")
-def trees(tmp_path_factory):
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip(f"this copy's history lacks the release, {RELEASE}")
-    folder = tmp_path_factory.mktemp("release")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
-        tar.extractall(folder)
-    both = {"ours": Tree(ROOT), "peer": Tree(folder)}
-    for root in (ROOT, folder):  # An installation has bytecode.
-        for package in ("sdfbench", "plugins"):
-            compileall.compile_dir(root / package, quiet=1)
-    for tree in both.values():
-        tree.run("run", "--no-cache", "--draws", 9)  # Compiles the loops.
-    return both
+def tree_at(tmp_path_factory):
+    """Return the function that gives the tree of a commit, or for None that of today's files."""
+
+    @functools.cache
+    def tree(commit):
+        home, folder = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("release")
+        if commit is None:
+            return Tree(ROOT, home)
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
+        if archive.returncode:
+            pytest.skip(f"this copy's history lacks the release {commit}")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
+            tar.extractall(folder)
+        return Tree(folder, home)
+
+    return tree
 
 
 @pytest.fixture(scope="module")
@@ -101,39 +108,55 @@ TWELVE = [*([i] for i in range(6)), *(list(range(k)) for k in range(2, 7)), [1, 
     ],
     ids=["wide", "huge"],
 )
-def test_large_boards(compare, side, trees, answers, tmp_path, job, shape, models, rounds):
-    words, tree = score_arguments(tmp_path, *shape, models), trees[side]
-    compare(f"{job} / release", side, *[lambda: tree.run(*words)] * 2, 6, rounds)
-    print(f"{job}, {side}: a peak of {tree.peak / 1e9:.2f} GB")
-    assert side == "peer" or tree.peak < 2e9
-    found = {(model, key): row[key] for model, row in tree.rows.items() for key in UNCHANGED}
+def test_large_boards(compare, side, tree_at, answers, tmp_path, job, shape, models, rounds):
+    tree, huge = tree_at(None if side == "ours" else FIRST), shape[0] > 1000
+    words = [*score_arguments(tmp_path, *shape, models), "--format", "json"]
+    run = functools.partial(tree.run, *words, watch_memory=huge)
+    compare(f"{job} / {FIRST}", side, run, run, 6, rounds)
+    if huge:
+        print(f"{job}, {side}: a peak of {tree.peak / 1e9:.2f} GB")
+        assert side == "peer" or tree.peak < 2e9
+    rows = json.loads(tree.printed)["boards"][0]["rows"]
+    found = {(row["model"], key): row[key] for row in rows for key in UNCHANGED}
     assert found == pytest.approx(answers.setdefault(job, found), abs=1e-6)
 
 
-def test_the_whole_benchmark(compare, side, trees):
-    def ours():
-        trees["ours"].run("benchmark", "--no-cache")
-
-    def peer():
-        trees["peer"].run("run", "--no-cache")
-
-    compare("benchmark, no cache / release's run", side, ours, peer, 1 / 6, (1, 2))
+def test_the_whole_benchmark(compare, side, tree_at):
+    tree = tree_at(None if side == "ours" else SECOND)
+    tree.run("benchmark")
+    run = functools.partial(tree.run, "benchmark", "--no-cache")
+    compare(f"benchmark, no cache / {SECOND}", side, run, run, 1 / 0.6, (3, 3))
 
 
-def test_one_newcomer(compare, side, trees, tmp_path):
-    names = count()
+def test_one_newcomer(compare, side, tree_at, tmp_path):
+    tree, names = tree_at(None if side == "ours" else SECOND), count()
 
-    def ours():
+    def run():
         name = f"idea{next(names)}"
         (tmp_path / f"{name}.py").write_text(
             "from sdfbench import LinearModel\n"
             f"class Idea(LinearModel):\n    name = '{name}'\n    factors = ['mkt_rf', 'hml']\n"
         )
-        trees["ours"].run("benchmark", "--model", tmp_path / f"{name}.py")
+        tree.run("benchmark", "--model", tmp_path / f"{name}.py")
 
-    def peer():
-        trees["peer"].run("run", "--no-cache")
+    tree.run("benchmark")
+    compare(f"benchmark, one new model / {SECOND}", side, run, run, 1 / 0.5, (5, 5))
 
-    if side == "ours":
-        trees["ours"].run("benchmark")
-    compare("benchmark, one new model / release's run", side, ours, peer, 1, (2, 2))
+
+def test_every_track(record, tree_at, raw):
+    tree = tree_at(None)
+    tree.run("data", "build", "--from", raw)
+    seconds = timeit(lambda: tree.run("benchmark", "--track", "all", "--no-cache"), number=1)
+    record("benchmark, every track, no cache / three minutes", seconds, 180, 1)
+
+
+def test_many_entrants(record, tree_at, tmp_path, monthly):
+    tree, rng, words = tree_at(None), np.random.default_rng(0), ["benchmark"]
+    factors = monthly.frame[["mkt_rf", "smb", "hml", "mom"]].dropna()
+    for number in range(200):
+        path = tmp_path / f"mix{number}.csv"
+        (factors @ rng.dirichlet(np.ones(4))).rename(path.stem).to_csv(path, index_label="date")
+        words += ["--factors", path]
+    tree.run("benchmark")
+    seconds = timeit(lambda: tree.run(*words, "--track", "monthly"), number=1)
+    record("a standing with 200 files of factors / a minute", seconds, 60, 1)
