@@ -1,5 +1,6 @@
 """Fixtures shared by all tests."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -14,16 +15,23 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+# The costly fixtures, each with the group of tests that one of pytest-xdist's processes takes.
+GROUPS = {"stored": "site", "entered": "site", "full_build": "full", "shared_home": "cached"}
+
+gc.set_threshold(20_000)  # The libraries and the collected tests make a full collection slow.
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """Keep the tests of a costly fixture, or else of a file, in one of pytest-xdist's processes."""
+    """Group the tests by their costly fixture, or else by file, so that it is built only once."""
     if config.pluginmanager.hasplugin("xdist"):
         for item in items:
-            shared = [
-                name for name in ("stored", "entered", "full_build") if name in item.fixturenames
-            ]
-            group = {"entered": "stored"}.get(shared[0], shared[0]) if shared else item.path.stem
-            item.add_marker(pytest.mark.xdist_group(group))
+            groups = (GROUPS[name] for name in GROUPS if name in item.fixturenames)
+            item.add_marker(pytest.mark.xdist_group(next(groups, item.path.stem)))
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
@@ -32,6 +40,12 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("SDFBENCH_HOME", str(folder))
     return folder
+
+
+@pytest.fixture
+def shared_home(home, tmp_path_factory, monkeypatch):
+    """A home whose cache outlives the test, for those that run every built-in model unchanged."""
+    monkeypatch.setenv("SDFBENCH_HOME", str(tmp_path_factory.getbasetemp() / "shared-home"))
 
 
 @pytest.fixture(scope="session", autouse=True)

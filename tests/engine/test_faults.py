@@ -52,7 +52,7 @@ def test_a_killed_run_resumes_to_the_same_results(tmp_path, home, cli):
     assert resumed == cli(" ".join(RUN[3:]), *options, "--no-cache").json["boards"]
 
 
-def test_two_runs_share_a_cache_and_a_damaged_entry_is_recomputed(home):
+def test_two_runs_share_a_cache_and_a_damaged_entry_is_recomputed(home, cli):
     command = [*RUN, "--model", "capm", "--model", "ff3", "--jobs", "1"]
     first, second = map(finished, [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in "ab"])
     assert first == second
@@ -60,7 +60,7 @@ def test_two_runs_share_a_cache_and_a_damaged_entry_is_recomputed(home):
     assert len(entries) == 3
     for path, content in entries.items():
         path.write_bytes(content[:100] + b"\xff" * 8 + content[108:])
-    assert finished(subprocess.Popen(command, stdout=subprocess.PIPE)) == first
+    assert cli("", *command[3:]).json["boards"] == first
     assert {path: path.read_bytes() for path in entries} == entries
 
 
