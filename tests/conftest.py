@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 
 
 # The costly fixtures, each with the group of tests that one of pytest-xdist's processes takes.
-GROUPS = {"stored": "site", "entered": "site", "full_build": "full", "shared_home": "cached"}
+GROUPS = {"stored": "site", "entered": "site", "full_build": "full"}
 
 gc.set_threshold(20_000)  # The libraries and the collected tests make a full collection slow.
 
@@ -40,12 +40,6 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("SDFBENCH_HOME", str(folder))
     return folder
-
-
-@pytest.fixture
-def shared_home(home, tmp_path_factory, monkeypatch):
-    """A home whose cache outlives the test, for those that run every built-in model unchanged."""
-    monkeypatch.setenv("SDFBENCH_HOME", str(tmp_path_factory.getbasetemp() / "shared-home"))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -19,7 +19,13 @@ def examples(page):
     )
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+# The tutorial runs the whole benchmark and draws its site.
+MARKS = {"tutorial.md": pytest.mark.slow}
+
+
+@pytest.mark.parametrize(
+    "page", [pytest.param(p, id=p.name, marks=MARKS.get(p.name, ())) for p in PAGES if examples(p)]
+)
 def test_the_examples_run(cli, tmp_path, page):
     for language, code in examples(page):
         if language == "sh":

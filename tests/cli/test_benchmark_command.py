@@ -23,6 +23,12 @@ def few_models(monkeypatch):
     monkeypatch.setattr(sdfbench_models, "sdfbench_models", sdfbench.hookimpl(lambda: quick))
 
 
+@pytest.fixture(autouse=True)
+def shared_cache(home, tmp_path_factory, monkeypatch):
+    """The built-in models' work is the same in most of these tests."""
+    monkeypatch.setenv("SDFBENCH_HOME", str(tmp_path_factory.getbasetemp() / "benchmark-home"))
+
+
 def entries(result, track=0):
     return {row["model"]: row for row in result.json["standings"][track]["rows"]}
 
@@ -74,7 +80,10 @@ def test_no_score_moves_with_the_draws_or_the_workers(cli):
     assert entries(one) == entries(other)
 
 
-def test_files_enter_as_self_reported_and_the_others_work_is_reused(cli, tmp_path, home, quarterly):
+def test_files_enter_as_self_reported_and_the_others_work_is_reused(
+    cli, tmp_path, home, quarterly, monkeypatch
+):
+    monkeypatch.setenv("SDFBENCH_HOME", str(home))
     cli(QUARTERLY)
     cached = {path: path.read_bytes() for path in (home / "cache").iterdir()}
     quarterly.frame[["mkt_rf", "smb", "hml", "mom"]].to_csv(tmp_path / "mine.csv")

@@ -58,6 +58,7 @@ def test_it_keeps_the_contract_but_for_a_declared_lead(model, panel):
     assert any(notes) == (model.name == "ultimate-consumption")
 
 
+@pytest.mark.slow
 @each_nonlinear_model
 @pytest.mark.parametrize("dataset", ["quarterly", "quarterly_full"])
 def test_five_seeds_agree(model, dataset, request):

@@ -46,6 +46,7 @@ def test_without_the_full_data_the_rest_runs(paper):
     assert all("sdfbench data fetch" in claim.evidence for claim in waiting)
 
 
+@pytest.mark.slow
 @each_paper
 def test_every_figure_gets_a_verdict_on_the_full_data(paper, quarterly_full, monthly_full):
     panels = {panel.name: panel for panel in (quarterly_full, monthly_full)}

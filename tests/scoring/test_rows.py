@@ -138,6 +138,7 @@ def test_the_board_gives_the_constants_out_of_sample_distance_and_each_half(quar
     assert board["capm"].hj_halves == pytest.approx(halves)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("excess", [False, True])
 def test_a_pricing_errors_standard_error_is_its_spread_over_samples(excess):
     rng, rows = np.random.default_rng(0), []

@@ -67,17 +67,20 @@ def test_the_specification_test(excess):
     assert rejections(lambda rng: specification(rng, excess, mispricing=MISPRICING), 30) > 0.9
 
 
+@pytest.mark.slow
 def test_the_nested_test():
     assert 0.03 <= rejections(lambda rng: nested(rng, (0.3, 0))) <= 0.08
     assert rejections(lambda rng: nested(rng, (0.3, 0.3)), 30) > 0.9
 
 
+@pytest.mark.slow
 def test_the_non_nested_test():
     assert linear_pair_test(*rivals(np.random.default_rng(0))).method == "non-nested"
     assert 0.03 <= rejections(lambda rng: linear_pair_test(*rivals(rng)).p_value) <= 0.08
     assert rejections(lambda rng: linear_pair_test(*rivals(rng, (0.6, 0.2))).p_value, 30) > 0.9
 
 
+@pytest.mark.slow
 def test_the_bootstrap_pair_test():
     weights = Bootstrap(99, 0).weights(T)
 

@@ -6,12 +6,14 @@ import httpx
 import pytest
 
 from sdfbench.data import download
+from sdfbench.data.full import store
 from sdfbench.data.full.addresses import variable_for
+from sdfbench.data.manifest import read_manifest
 from sdfbench.data.publishers import FILES
 from tests.data.full import invented
 from tests.data.full.server import serving
 
-_releases = {}
+_releases, _stored = {}, {}
 _certificates = cache(ssl.create_default_context)
 
 
@@ -22,11 +24,23 @@ def _read_once(read, path):
     return _releases[key]
 
 
+def _read_stored_once(path):
+    text = path.read_text(encoding="utf-8")
+    tables = [table for table in path.parent.glob("*.csv") if table.name in text]
+    for table in tables:
+        text = text.replace(table.name, "")  # Each build gives it a new name.
+    key = (text, *(table.read_bytes() for table in tables))
+    if key not in _stored:
+        _stored[key] = read_manifest(path)
+    return _stored[key]
+
+
 @pytest.fixture(autouse=True)
 def quick_reads(monkeypatch):
     """Parse the same bytes only once, because these tests build from them dozens of times."""
     for file in FILES:
         monkeypatch.setitem(vars(file), "read", partial(_read_once, file.read))
+    monkeypatch.setattr(store, "read_manifest", _read_stored_once)
 
 
 @pytest.fixture
