@@ -210,7 +210,8 @@ def test_one_window_serves_tracks_of_either_frequency(quarterly, monthly):
     assert windows == [("1970Q2", "1999Q3"), ("1970-02", "1999-09")]
 
 
-def test_all_tracks_leaves_out_those_that_are_not_built_and_says_so(cli, monkeypatch):
+def test_all_tracks_leaves_out_those_that_are_not_built_and_says_so(cli, monkeypatch, home):
+    monkeypatch.setenv("SDFBENCH_HOME", str(home))
     monkeypatch.setattr("sdfbench.api.progress._SECONDS_BETWEEN_LINES", 0)
     result = cli("benchmark --track all --draws 0 --jobs 1")
     assert result.code == 0
