@@ -12,6 +12,8 @@ which halves its cost. The objective is then evaluated in double precision, and 
 at its maximum, the error in ν enters only squared.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -83,7 +85,10 @@ def _search(
     n_obs, room = len(payoffs), len(rows)
     periods, waiting = np.empty(room, np.int64), roots > 0
     multipliers, nearest = np.zeros(room, np.float32), np.zeros(room + _LANES, np.float32)
-    gaps, used, sweeps, tolerance = start.copy(), 0, _MOST_SWEEPS, _ROUGH
+    gaps, tolerance = start.copy(), _ROUGH
+    # For a literal number, numba would compile the functions that take it a second time.
+    used: Any = np.int64(0)
+    sweeps: Any = np.int64(_MOST_SWEEPS)
     while True:
         count, squares = 0, 0.0
         for t in range(n_obs):

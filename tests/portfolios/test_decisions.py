@@ -141,6 +141,7 @@ def test_cross_validation_narrows_the_kernel_as_the_state_matters_more():
     assert chosen(0) > 2 * chosen(0.015)
 
 
+@pytest.mark.slow
 def test_the_tests_keep_their_size_and_have_power():
     def p_values(seed, slope):
         data, investor = market(seed=seed, slope=slope, correlation=0), Investor(5)
@@ -184,6 +185,7 @@ def test_consumptions_influence_is_its_derivative_in_a_rows_count(limits):
 
 
 @pytest.mark.parametrize(("span", "left"), [(1, 1), (6, 5)])
+@pytest.mark.slow
 def test_consumptions_errors_match_the_spread_of_estimates(span, left):
     found = []
     for seed in range(150):

@@ -125,6 +125,7 @@ def test_a_second_pass_without_an_answer_is_refused():
         CrossSection(returns - returns.mean(axis=0), gls=False, zero_beta=True)
 
 
+@pytest.mark.slow
 def test_the_comparisons_keep_their_size_and_have_power():
     for rates in (sharpe_rates(600, 100), r_squared_rates(9, 600, 60, gls=True)):
         assert max(rate for name, rate in rates.items() if "power" not in name) <= 0.1
