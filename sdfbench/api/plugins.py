@@ -84,9 +84,8 @@ def new_model(
             raise InputError(f"{name!r} is the name of a model or a module. Choose another.")
     title = "".join(word.capitalize() for word in module.split("_"))
     # A class may not take the name of one that the file imports, nor of a constant like None.
-    title += "Sdf" * (
-        title in ("Fit", "Model", "LinearModel", "ParametricModel") or keyword.iskeyword(title)
-    )
+    if title in ("Fit", "Model", "LinearModel", "ParametricModel") or keyword.iskeyword(title):
+        title += "Sdf"
     try:
         for path, starter in starters.items():
             text = (files("sdfbench.api") / "starters" / f"{starter}.txt").read_text("utf-8")

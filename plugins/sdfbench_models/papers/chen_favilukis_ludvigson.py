@@ -138,9 +138,13 @@ def _distances(sheet: Sheet, sample: Sample, column: str, where: str) -> None:
     models += [FamaFrench3(nonnegative=True), ScaledCcapm(nonnegative=True, consumption=column)]
     for model in [*models, _CappedCrra(consumption=column)]:
         row, item = fit_row(model, sample), f"{model.name}, {where}"
-        item += ", discount capped" * isinstance(model, _CappedCrra)
-        account = _UNCAPPED * (type(model) is Crra and (row.params["discount"] or 0) > 1)
-        account = _CONDITIONAL_GAP if sample.conditional else account
+        if isinstance(model, _CappedCrra):
+            item += ", discount capped"
+        account = ""
+        if sample.conditional:
+            account = _CONDITIONAL_GAP
+        elif type(model) is Crra and (row.params["discount"] or 0) > 1:
+            account = _UNCAPPED
         for table, distance in (("Table 3", row.hj), ("Table 4", row.hj_plus)):
             penalised = aic_distance(distance or math.nan, row.n_params or 0, len(sample))
             sheet.record(table, item, penalised, if_differs=account)

@@ -74,7 +74,7 @@ def compare(sheet: Sheet, run: Rerun) -> Findings:
             span = (0.3 + 0.25 * half, 0.55 + 0.25 * half)
             test = linearity_test(found, run.effort("linearity", quick=20, paper=500, span=span))
             record(f"mean of X/C, {variant}", found.habit.value.mean())
-            note = f"{test.draws.failures} draws failed." * bool(test.draws.failures)
+            note = f"{test.draws.failures} draws failed." if test.draws.failures else ""
             for end, value in zip(("2.5%", "97.5%"), test.draws.intervals[2], strict=True):
                 record(f"{end} of the mean second derivative, {variant}", value, note)
             if variant == "guarded":

@@ -122,7 +122,9 @@ def _time(clock: re.Match[str] | None) -> tuple[int, int]:
         return 0, 0
     hour = int(clock["hour"])
     if clock["half"]:
-        hour = hour % _NOON + _NOON * (clock["half"] == "pm")
+        hour = hour % _NOON
+    if clock["half"] == "pm":
+        hour += _NOON
     return hour, int(clock["minute"])
 
 

@@ -109,12 +109,14 @@ class Instruments:
                 f"Its {sizes[basis]} instruments need {sizes[basis] * _PERIODS_PER_COLUMN} "
                 f"periods, and the window has {len(sample)}. Use a longer window."
             )
-        lacking = ["scaling variable"] * (not scaling) + ["instruments"] * (not sample.instruments)
-        warning = (
-            f"{sample.dataset} names no {' and no '.join(lacking)}, so the first step conditions "
-            f"on {listed(columns)} alone."
-        )
-        return cls(columns, basis, lag, w.mean(axis=0), w.std(axis=0), (warning,) * bool(lacking))
+        wanted = {"scaling variable": scaling, "instruments": sample.instruments}
+        warnings = []
+        if lacking := [kind for kind, names in wanted.items() if not names]:
+            warnings.append(
+                f"{sample.dataset} names no {' and no '.join(lacking)}, so the first step "
+                f"conditions on {listed(columns)} alone."
+            )
+        return cls(columns, basis, lag, w.mean(axis=0), w.std(axis=0), tuple(warnings))
 
     def matrix(self, data: Sample, lag: int | None = None) -> Array:
         """Return P, (T, J), on any window, with the training rows' scaling.
