@@ -130,7 +130,8 @@ def _stored_model(model: Model | type[Model]) -> Any:
     mark = {"kind": "object", "name": kind.__name__}
     module = sys.modules.get(kind.__module__)
     file = Path(getattr(module, "__file__", None) or "")
-    if file.suffix != ".py" or not file.is_file():
+    # A class that was made with type() claims to be from the module abc.
+    if file.suffix != ".py" or not file.is_file() or kind.__module__ in ("abc", "types"):
         return mark
     plugin = Plugin(file.name, file.resolve()).as_it_is_now()
     with suppress(ValueError):

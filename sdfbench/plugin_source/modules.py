@@ -25,6 +25,7 @@ LIBRARIES = ("numpy", "scipy", "pandas", "numba")
 SHIPPED = ("sdfbench", "sdfbench_models", "sdfbench_data")
 
 _NEVER_A_USERS = {"__main__", *SHIPPED, *LIBRARIES, *sys.builtin_module_names}
+_LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 _COPIES = ExitStack()
 atexit.register(_COPIES.close)
 
@@ -56,6 +57,8 @@ def read_sources(
         folder: Is searched before the import path.
         packages: Installed packages that are not to be taken for libraries.
     """
+    if folder and (folder.name in _LIBRARY_FOLDERS or folder == Path(sysconfig.get_path("stdlib"))):
+        folder = None  # What stands beside an installed module is no helper of its.
     found: dict[str, Source] = {}
     waiting, seen = list(roots), set()
     while waiting:
@@ -70,7 +73,8 @@ def read_sources(
         if file := roots.get(name):
             source = _read(file)
         elif not parent:
-            source = _top_level(name, folder, name in packages)
+            own = name in packages and name not in sys.stdlib_module_names
+            source = _top_level(name, folder, own)
         elif parent not in found:
             continue
         elif last == "*":
@@ -133,7 +137,7 @@ def _top_level(name: str, folder: Path | None, even_if_installed: bool) -> Sourc
 
 
 def _is_installed(path: str) -> bool:
-    if {"site-packages", "dist-packages"} & set(Path(path).parts):
+    if _LIBRARY_FOLDERS & set(Path(path).parts):
         return True
     return Path(path).is_relative_to(sysconfig.get_path("stdlib"))
 

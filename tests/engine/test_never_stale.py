@@ -392,3 +392,9 @@ def test_built_in_models_and_those_from_files_stay_cached_beside_a_plugin(quarte
 
     write("mine.py", model("mine", "'hml'"))
     assert list(map(int.__eq__, processes(), processes())) == [True, True, False]
+
+
+def test_a_class_that_is_made_with_type_is_scored_and_has_no_files():
+    made = type("Made", (sdfbench.LinearModel,), {"name": "made", "factors": [NEW]})
+    result = sdfbench.run(made, **WINDOW)
+    assert (scored(result), result.to_dict()["provenance"]["inputs"]) == ({"made": NEW}, [])

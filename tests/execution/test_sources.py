@@ -94,3 +94,11 @@ def test_a_library_installed_from_a_clone_beside_a_plugin_is_not_taken_for_a_hel
     with Plugin("mine.py", tmp_path / "mine.py").loaded() as module:
         pass
     assert sys.modules.pop("cloned") is module.cloned
+
+
+def test_the_libraries_beside_an_installed_module_are_not_read_as_its_helpers(tmp_path):
+    folder = tmp_path / "site-packages"
+    folder.mkdir()
+    (folder / "mine.py").write_text("import some_library")
+    (folder / "some_library.py").touch()
+    assert len(Plugin("mine.py", folder / "mine.py").as_it_is_now().sources) == 1
