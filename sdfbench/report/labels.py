@@ -46,7 +46,8 @@ def name_points(axes: Axes, labels: Sequence[Label], points: Array, colour: str)
         others = dots[np.linalg.norm(dots - anchor, axis=1) > 0]
         joined = (gaps > _GAPS[0]) | (_distance(places, others) < 2 * _GAPS[0] + 2)
         outside = (places[:, :2] < frame[:2]).any(axis=1) | (places[:, 2:] > frame[2:]).any(axis=1)
-        crossed = sum(_overlaps(np.hstack([path, path]), boxes) > 0 for path in paths)
+        foreign = boxes[_distance(boxes, anchor[None]) > 0]
+        crossed = sum(_overlaps(np.hstack([path, path]), foreign) > 0 for path in paths)
         crossed = crossed + 3 * (_overlaps(places, np.hstack([lines, lines])) > 0)
         cost = gaps + _AMBIGUOUS * joined + _CROSSING * crossed
         best = int(np.argmin(cost + _COVERING * (_overlaps(places, boxes) + outside)))

@@ -33,8 +33,20 @@ _CHARTS = (
         "−Corr(SDF, market) / E[SDF]",
         ("correlation term",),
     ),
-    ("Volatility over the cycle", "Rolling s.d.", ("s.d. of SDF", "s.d. of excess return")),
+    (
+        "Volatility over the cycle",
+        "Rolling s.d. of the SDF",
+        ("s.d. of SDF", "s.d. of excess return"),
+    ),
 )
+# The recursive part all but equals the whole and would hide it, so each part has a panel.
+_PANELS = {
+    "recursive part": "Recursive part",
+    "power utility": "Power utility",
+    "premium, recursive part": "Recursive, %",
+    "premium, power utility": "Power, %",
+    "s.d. of excess return": "S.d. of return",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +129,10 @@ def cycle_exhibits(found: Estimate) -> list[Exhibit]:
         shown = {name: cycles.series[name] for name in names if name in cycles.series}
         if not shown:
             continue
-        traces = [*backdrop, *(trace(name, periods, x) for name, x in shown.items())]
-        traces.append(trace(measure, periods, 100 * cycles.growth, panel="Growth, % a period"))
+        traces = [*backdrop]
+        traces += [
+            trace(name, periods, x, panel=_PANELS.get(name, "")) for name, x in shown.items()
+        ]
+        traces.append(trace(measure, periods, 100 * cycles.growth, panel="Growth, %"))
         exhibits.append(Chart(title, "Year", y_label, traces, method))
     return exhibits

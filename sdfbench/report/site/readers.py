@@ -7,8 +7,9 @@ advice goes. The stored results, which the site offers as JSON, keep it.
 import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import TypeGuard
 
-from sdfbench.exhibits import Chart, Table
+from sdfbench.exhibits import Cell, Chart, Shown, Table
 from sdfbench.report.document import (
     Block,
     Bullets,
@@ -78,7 +79,9 @@ def _reworded(block: Block, prose: _Edit, name: _Edit) -> Block:
             return _table(block, prose, name)
         case Chart():
             title, model, x_label = map(name, (block.title, block.model, block.x_label))
-            return replace(block, title=title, model=model, x_label=x_label, note=prose(block.note))
+            traces = [replace(series, label=name(series.label)) for series in block.traces]
+            worded = replace(block, title=title, model=model, x_label=x_label, traces=traces)
+            return replace(worded, note=prose(block.note))
         case StyledTable():
             looks = {at: replace(look, hint=prose(look.hint)) for at, look in block.looks.items()}
             return replace(block, table=_table(block.table, prose, name), looks=looks)
@@ -91,4 +94,11 @@ def _table(table: Table, prose: _Edit, name: _Edit) -> Table:
     """A numbered note that holds nothing but advice is kept, so that its number resolves."""
     notes = [prose(text) or text for text in table.numbered_notes]
     title, model = name(table.title), name(table.model)
-    return replace(table, title=title, model=model, note=prose(table.note), numbered_notes=notes)
+    rows = [[name(cell) if _is_phrase(cell) else cell for cell in row] for row in table.rows]
+    worded = replace(table, title=title, model=model, rows=rows, numbered_notes=notes)
+    return replace(worded, note=prose(table.note))
+
+
+def _is_phrase(cell: Cell) -> TypeGuard[str]:
+    """A cell of one word is a name that users type, such as a parameter's."""
+    return isinstance(cell, str) and not isinstance(cell, Shown) and " " in cell
