@@ -137,7 +137,7 @@ def _contents(by_page: Sequence[tuple[Page, Sequence[_Filed]]]) -> Page:
             sections.setdefault(folder, []).append(entry)
     everything = Link(_ALL, _ALL, "All of them in one LaTeX document, to compile in this folder.")
     document: list[Block] = [Paragraph(CONTENTS.note), Links([everything] if sections else [])]
-    for folder in sorted(sections):
+    for folder in sorted(sections, key=lambda name: (name not in ("", "tracks"), name)):
         if folder:
             document.append(Heading(folder.capitalize()))
         document += sections[folder]

@@ -76,7 +76,9 @@ def _about(result: PortfolioResult) -> str:
     width = "infinite" if result.bandwidth is None else f"{result.bandwidth:.3g}"
     if result.cross_validated:
         width += ", by cross-validation"
-    return f"{sample(result)}. {_periods(result, result.n_obs)}; bandwidth {width}."
+    return (
+        f"{sample(result)}. There are {_periods(result, result.n_obs)}; the bandwidth is {width}."
+    )
 
 
 def _why_the_shares_differ(result: PortfolioResult) -> str:

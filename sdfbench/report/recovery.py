@@ -1,5 +1,6 @@
 """Describe the simulation studies as a document."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -114,14 +115,14 @@ def _size_cases(result: Recovered) -> list[_Size]:
     ]
     for cell in result.rankings:
         true, where = cell[cell.truth], f"true {cell.truth}, N = {cell.assets}, T = {cell.periods}"
-        for mark, name, rate, level in (
-            ("beaten", "the test of who beats whom", true.beaten, BEATING),
-            ("spec_rejects", "the specification test", true.spec_rejects, SIGNIFICANCE),
-            ("rank_rejects", "the rank test", cell[USELESS].rank_rejects, SIGNIFICANCE),
+        for name, rate, level in (
+            ("the test of who beats whom", true.beaten, BEATING),
+            ("the specification test", true.spec_rejects, SIGNIFICANCE),
+            ("the rank test", cell[USELESS].rank_rejects, SIGNIFICANCE),
         ):
             if rate is not None:
-                missed = any(miss.mark == mark and rate > miss.most for miss in cell.missed)
-                cases.append(_Size(f"{name} ({where})", rate, level, missed))
+                error = math.sqrt(level * (1 - level) / cell.reps)
+                cases.append(_Size(f"{name} ({where})", rate, level, rate > level + 2 * error))
     return cases
 
 

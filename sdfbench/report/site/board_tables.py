@@ -19,6 +19,10 @@ BEATS = (
     f"A model beats another if its HJ is lower by more than noise, at {BEATING:.0%} after "
     "correcting for the number of rivals."
 )
+_LEAD = (
+    "HJ is the Hansen-Jagannathan distance: the largest pricing error that a model's stochastic "
+    "discount factor (SDF) leaves on any portfolio of these assets. Lower is better."
+)
 _SHADED = "Shaded: the best of the economic models that compete."
 _ORDER = (
     "Economic models come first, numbered by the penalised distance, and then any statistical "
@@ -56,7 +60,7 @@ def leading(placed: PlacedBoard) -> StyledTable:
         order = _ORDER
     flags = boards.flag_counts(map(marks, board.scored())) if COLUMNS["flags"] in columns else ""
     note = " ".join(filter(None, [order, boards.scope(board), boards.draws(board), flags]))
-    table = _table(placed, "Leaderboard", columns, note)
+    table = replace(_table(placed, "Leaderboard", columns, note), lead=_LEAD)
     if COLUMNS["hj_interval"] not in columns:
         return replace(table, filtered=True)
     bars = _bars(placed, columns.index(COLUMNS["hj_interval"]))

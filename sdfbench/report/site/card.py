@@ -48,7 +48,10 @@ def card_page(model: str, places: Places, studies: Sequence[Link], joined: bool)
             document += [Heading(heading), Links(links)]
     if cited := [citing.sentence(t, e) for t, e in _entered(model, places.tracks) if e.rank]:
         note = Note("Each track's page has its BibTeX entry, and the commands that reproduce it.")
-        document += [citing.CITE, *(Copyable([text]) for text in cited), note]
+        sentences: list[Block] = [Copyable([text]) for text in cited]
+        if len(sentences) > _MOST_TOLD:
+            sentences = [Details("A sentence for each track", sentences)]
+        document += [citing.CITE, *sentences, note]
     name = places.tracks[0].roster.names[model]
     return Page(f"Report card: {name}", document, places.cards[model], listed_as=name)
 
@@ -136,7 +139,7 @@ def _verdict(entered: Entered) -> str:
     if len(beaten) == len(ranked):
         said.append(f"It beats a constant{' on each' if len(ranked) > 1 else ''}.")
     elif beaten:
-        said.append(f"It beats a constant on {named(beaten) if len(beaten) < 3 else len(beaten)}.")
+        said.append(f"It beats a constant on {len(beaten)} of them.")
     elif ranked[0][1].family != BASELINE:
         said.append("It does not clearly beat a constant.")
     return " ".join(said)

@@ -23,6 +23,8 @@ from sdfbench.report.html import Page
 from sdfbench.report.widgets import StyledTable
 
 _REWORDED = {
+    # As an earlier version stored a board's verdict.
+    "statistical ceilings": "statistical rivals",
     r"has no column '([^']+)'\.(?: It is in the dataset .*? builds that\.)?": r"lacks \1.",
     r"(?:It works with|On this track,) --start (\S+) --end ([\w-]+)[^.]*\.": (
         r"It could be scored from \1 to \2."
