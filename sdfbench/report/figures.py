@@ -51,7 +51,9 @@ def to_figure(chart: Chart, *, titled: bool = False) -> Figure:
     """Draw a chart. Unless `titled`, the title is left to a caption, as the note always is."""
     panels = _panels(chart)
     with _drawing():
-        height = max(3.7, 0.22 * len(chart.categories)) + 1.1 * (len(panels) - 1)
+        n_named = sum(len(list(filter(None, s.names))) for s in chart.traces if s.kind == "points")
+        height = max(3.7, 0.22 * len(chart.categories), min(0.25 * n_named, 5.5))
+        height += 1.1 * (len(panels) - 1)
         figure = _ShownFigure(figsize=(6.0, height), layout="constrained")
         ratios = [2, *[1] * (len(panels) - 1)]
         grid = figure.subplots(len(panels), sharex=True, squeeze=False, height_ratios=ratios)

@@ -14,7 +14,7 @@ SIZE = 7.5
 # Lengths are in points. A name is tried at each gap from its point, in each direction.
 _GAPS = np.array([4.0, 10, 17, 26, 37, 50, 66, 85, 110, 140])
 _ANGLES = np.radians(np.arange(0, 360, 15))
-_MARKER = 3.5
+_MARKER, _ALONG_A_LINE = 3.5, 150
 # What a place costs, besides its gap, for each thing that it covers or that its line crosses.
 _COVERING, _CROSSING, _AMBIGUOUS = 1000, 25, 9
 
@@ -35,7 +35,7 @@ def name_points(axes: Axes, labels: Sequence[Label], points: Array, colour: str)
     anchors = axes.transData.transform([label[1:] for label in labels]) * scale
     frame = np.array(axes.get_window_extent().extents) * scale
     boxes = np.hstack([dots - _MARKER, dots + _MARKER])
-    lines = np.empty((0, 2))
+    lines = _along_lines(axes) * scale
     crowding = (np.linalg.norm(anchors[:, None] - dots, axis=2) < 25).sum(axis=1)
     # Lone points take the places beside them first, and crowded ones then reach farther.
     for i in np.argsort(crowding, kind="stable").tolist():
@@ -64,6 +64,19 @@ def name_points(axes: Axes, labels: Sequence[Label], points: Array, colour: str)
                 np.array([anchor, ends[best]]) / scale
             )
             axes.plot(*ends_in_data.T, color=colour, lw=0.5, zorder=1.9, scalex=False, scaley=False)
+
+
+def _along_lines(axes: Axes) -> Array:
+    """Return pixels, (N, 2), along the lines that are drawn, for names to keep clear of."""
+    pixels = [np.empty((0, 2))]
+    for line in axes.lines:
+        if line.get_linestyle() != "None" and np.size(line.get_xydata()):
+            vertices = axes.transData.transform(line.get_xydata())
+            steps = np.arange(len(vertices))
+            at = np.linspace(0, steps[-1], _ALONG_A_LINE)
+            pixels.append(np.column_stack([np.interp(at, steps, xy) for xy in vertices.T]))
+    every = np.vstack(pixels)
+    return np.asarray(every[np.isfinite(every).all(axis=1)])
 
 
 def _half_size(text: str) -> Array:

@@ -1,7 +1,6 @@
 """The front page, the tracks' pages and the report cards, read from their HTML."""
 
 import re
-from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 
@@ -83,7 +82,7 @@ def test_a_track_says_what_it_covers_and_how_to_cite_and_reproduce_it(site, runs
     assert "Carhart 4-factor leads" in text
     assert f"fingerprint {standing.fingerprint}), Carhart 4-factor leads" in text
     assert f"with a score of {standing['carhart'].score:.2f} and a yearly Sharpe" in text
-    assert f"git clone {REPOSITORY} sdfbench cd sdfbench pip install" in text
+    assert f"git clone {REPOSITORY} sdfbench cd sdfbench python3 -m venv" in text
     assert "sdfbench benchmark --model " in text
     assert "data fetch" not in text
     assert all(file.sha256 in text for file in runs[0].provenance.inputs)
@@ -207,9 +206,7 @@ def test_of_200_entrants_the_front_page_shows_the_best_and_the_track_all(runs, d
     for i in range(200):
         own = {"model": f"idea-{i}", "display_name": "", "rank": first + i}
         standing.rows.append(replace(standing["ff3"], newcomer=True, self_reported=True, **own))
-    other = deepcopy(runs[1])
-    other.standings[0].track = "other"
-    files = site_files([runs[1], other], joined=True)
+    files = site_files(runs[1:], joined=True)
     front = words(files["index.html"])
     assert set(re.findall(r"idea-(\d+)", front)) == set(map(str, range(10)))
     assert "197 more entrants" in front

@@ -75,7 +75,11 @@ def consumption(tracks: Sequence[PlacedTrack]) -> Tile:
     text = f"None of the {count} models" if count > 1 else "The one model"
     text += " does clearly better" if count > 1 else " does not do clearly better"
     if len(tracks) > 1:
-        text += f", on {named(where)}" if len(where) < len(tracks) else ", on any track"
+        text += (
+            f", on the {'track' if len(where) == 1 else 'tracks'} {named(where)}"
+            if len(where) < len(tracks)
+            else ", on any track"
+        )
     return Tile(question, "No", f"{constant} {text}.")
 
 

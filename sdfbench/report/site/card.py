@@ -26,7 +26,7 @@ from sdfbench.report.site.terms import meaning, terms
 from sdfbench.report.site.track import notices
 from sdfbench.report.widgets import Note, Notice, Verdict
 from sdfbench.results.boards import Row
-from sdfbench.results.flags import FLAGS
+from sdfbench.results.flags import FLAGS, WEAK_FACTOR
 from sdfbench.results.standings import BASELINE, STATISTICAL, Entry
 from sdfbench.results.submissions import Submission
 from sdfbench.results.verdict import best_entrants, named
@@ -101,7 +101,7 @@ def _introduction(entered: Entered) -> list[Block]:
         text += f" Its name in sdfbench is {entry.model}."
     blocks: list[Block] = [Paragraph(text.strip())]
     if submission := next((e.submission for _, e in entered if e.submission), None):
-        blocks += _credit(submission, source.description)
+        blocks += _credit(submission, text)
     if any(entry.self_reported for _, entry in entered):
         blocks.append(Notice(f"This entry is self-reported. {meaning('Self-reported')}"))
     if source.family == STATISTICAL:
@@ -112,10 +112,12 @@ def _introduction(entered: Entered) -> list[Block]:
 def _credit(submission: Submission, already_said: str) -> list[Block]:
     authors = named(submission.authors, len(submission.authors)) if submission.authors else "no one"
     text = f"By {authors}. Fixed on {submission.date}. Licence: {submission.licence}."
-    if submission.description != already_said:
+    if submission.description not in already_said:
         text = f"{submission.description} {text}".strip()
     paper = Link(submission.paper, submission.url)
-    return [Paragraph(text), Links([paper], inline=True) if paper.is_outside else Note(paper.text)]
+    if paper.is_outside:
+        return [Paragraph(text), Links([paper], inline=True)]
+    return [Paragraph(text if paper.text in already_said else f"{text} Paper: {paper.text}")]
 
 
 def _verdict(entered: Entered) -> str:
@@ -140,8 +142,14 @@ def _verdict(entered: Entered) -> str:
         said.append(f"It beats a constant{' on each' if len(ranked) > 1 else ''}.")
     elif beaten:
         said.append(f"It beats a constant on {len(beaten)} of them.")
+    elif all(WEAK_FACTOR.code in entry.flags for _, entry in ranked):
+        said.append(
+            "It is weak, so what it earns may be luck, and it is not said to beat a constant."
+        )
     elif ranked[0][1].family != BASELINE:
-        said.append("It does not clearly beat a constant.")
+        said.append(
+            "It does not clearly beat a constant, once the number of models is allowed for."
+        )
     return " ".join(said)
 
 

@@ -27,7 +27,7 @@ def using_it(tracks: Sequence[PlacedTrack], repository: str) -> list[Block]:
     cited = [Link(track.name, f"{track.path}#{CITE.name}") for track in tracks]
     return [
         GET,
-        Paragraph(f"It is free, and needs Python 3.11 or later. {_where(repository)}".strip()),
+        Paragraph(f"It is free, and needs Python 3.11 or later. {_where(repository)}"),
         Copyable([*_install(repository), "sdfbench benchmark --out results"]),
         Links([Link("The source and the manual", repository)] if repository else [], inline=True),
         ENTER,
@@ -105,7 +105,7 @@ def reproduce(track: PlacedTrack, repository: str, joined: bool) -> list[Block]:
     commands.append(f"{standing.command or origin.command} --out results")
     if standing.method != "held-out":
         said.append("Today's sdfbench runs a later version of this track, so its scores differ.")
-    blocks: list[Block] = [REPRODUCE, Paragraph(" ".join(filter(None, said))), Copyable(commands)]
+    blocks: list[Block] = [REPRODUCE, Paragraph(" ".join(said)), Copyable(commands)]
     if not joined:
         blocks += checking(origin)
     return [*blocks, *inputs(origin), versions(origin)]
@@ -138,9 +138,11 @@ def _identity(track: PlacedTrack) -> str:
 
 
 def _where(repository: str) -> str:
-    return "" if repository else "Start in a copy of sdfbench's source."
+    start = "" if repository else "Start in a copy of sdfbench's source. "
+    return rf"{start}On Windows, activate the environment with .venv\Scripts\activate."
 
 
 def _install(repository: str) -> list[str]:
     clone = [f"git clone {shlex.quote(repository)} sdfbench", "cd sdfbench"] if repository else []
-    return [*clone, "pip install --constraint constraints.txt ."]
+    environment = ["python3 -m venv .venv", ". .venv/bin/activate"]
+    return [*clone, *environment, "pip install --constraint constraints.txt ."]

@@ -26,6 +26,8 @@ from sdfbench.results.standings import Entry
 from sdfbench.results.verdict import best_entrants, named
 
 TRACKS = Anchor("The tracks", "tracks")
+# A single track's standing is shown whole if it has no more rows than this.
+_MOST_ROWS = 40
 _REFRESHED = "Last refreshed"
 
 
@@ -34,13 +36,14 @@ def front_page(
 ) -> Page:
     tracks = places.tracks
     said = [answers.who_leads(tracks), answers.consumption(tracks)]
+    fits_whole = len(tracks) == 1 and len(standings.shown(tracks[0].standing)) <= _MOST_ROWS
     document: list[Block] = [
         Paragraph(_about(tracks)),
         *dict.fromkeys(block for one in tracks for block in track.notices(one)),
         Tiles([*said, *answers.since_publication(tracks)], answers=True),
         *_newcomers(tracks, joined),
-        *(block for one in tracks for block in track.failures(one)),
-        *(_one_track(tracks[0]) if len(tracks) == 1 else _pictures(tracks)),
+        *track.failures(tracks),
+        *(_one_track(tracks[0]) if fits_whole else _pictures(tracks)),
         *_never_ranked(tracks),
         TRACKS,
         Tiles([_tile(one) for one in tracks]),
@@ -83,7 +86,9 @@ def _pictures(tracks: Sequence[PlacedTrack]) -> list[Block]:
     if records := matrices.records(tracks):
         blocks += [Anchor("The record since publication", "record"), *records]
     models = [tracks[0].roster.names[entry.model] for entry in entries]
-    sample = f"tracks {named([one.name for one in tracks], len(tracks))}"
+    sample = tracks[0].sample
+    if len(tracks) > 1:
+        sample = f"tracks {named([one.name for one in tracks], len(tracks))}"
     return describe(blocks, model=models, sample=sample, prefix="")
 
 

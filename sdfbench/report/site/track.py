@@ -1,6 +1,7 @@
 """A track's page: what it covers, its verdict, its standing, and how to cite and reproduce it."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from sdfbench.report import standings
@@ -31,14 +32,16 @@ def notices(track: PlacedTrack) -> list[Block]:
     return blocks
 
 
-def failures(track: PlacedTrack) -> list[Block]:
-    rows = (row for one in track.boards for row in one.board.rows)
-    failed = {row.model for row in rows if row.status == "failed"}
-    entries = [e for e in track.standing.rows if e.status == "failed" or e.model in failed]
-    if not entries:
-        return []
-    names = named([track.roster.names[entry.model] for entry in entries])
-    return [Notice(f"Failed on {track.name}: {names}. Each model's card says why.")]
+def failures(tracks: Sequence[PlacedTrack]) -> list[Block]:
+    failed: dict[str, None] = {}
+    for track in tracks:
+        on_boards = {
+            r.model for one in track.boards for r in one.board.rows if r.status == "failed"
+        }
+        for entry in track.standing.rows:
+            if entry.status == "failed" or entry.model in on_boards:
+                failed[track.roster.label(entry)] = None
+    return [Notice(f"Failed: {named(list(failed))}. A model's card says why.")] if failed else []
 
 
 def key(track: PlacedTrack) -> list[Block]:
@@ -68,7 +71,7 @@ def track_page(track: PlacedTrack, dataset: Link | None, repository: str, joined
         *notices(track),
         Verdict(" ".join(verdict)),
         Bullets([text for text in readable.verdict if text not in verdict]),
-        *failures(track),
+        *failures([track]),
         *map(Notice, standing.warnings),
         Links(links, inline=True),
         *track_tables.standing(track),
