@@ -44,12 +44,13 @@ def name_points(axes: Axes, labels: Sequence[Label], points: Array, colour: str)
         ends = np.clip(anchor, places[:, :2], places[:, 2:])
         paths = anchor + np.linspace(0.15, 0.95, 9)[:, None, None] * (ends - anchor)
         others = dots[np.linalg.norm(dots - anchor, axis=1) > 0]
-        joined = (gaps > _GAPS[0]) | (_distance(places, others) < 2 * _GAPS[0] + 2)
+        beside_another = _distance(places, others) < 2 * _GAPS[0] + 2
+        joined = (gaps > _GAPS[0]) | beside_another
         outside = (places[:, :2] < frame[:2]).any(axis=1) | (places[:, 2:] > frame[2:]).any(axis=1)
         foreign = boxes[_distance(boxes, anchor[None]) > 0]
         crossed = sum(_overlaps(np.hstack([path, path]), foreign) > 0 for path in paths)
         crossed = crossed + 3 * (_overlaps(places, np.hstack([lines, lines])) > 0)
-        cost = gaps + _AMBIGUOUS * joined + _CROSSING * crossed
+        cost = gaps + _AMBIGUOUS * joined + _CROSSING * (crossed + 2 * beside_another)
         best = int(np.argmin(cost + _COVERING * (_overlaps(places, boxes) + outside)))
         boxes = np.vstack([boxes, places[best]])
         centre = (places[best, :2] + places[best, 2:]) / 2
