@@ -139,6 +139,14 @@ def test_a_card_credits_a_submission_as_text(runs, drawn):
     assert "Market and momentum (self-reported)" in words(files["index.html"])
 
 
+def test_a_broken_entry_is_announced_to_its_author_and_not_on_the_published_front(runs, drawn):
+    runs[0].standings[0]["late"].status = "failed"
+    assert "Failed: late (self-reported)." in words(site_files(runs)["index.html"])
+    files = site_files(runs, joined=True)
+    assert "Failed" not in words(files["index.html"])
+    assert "Failed: late (self-reported)." in words(files["tracks/quarterly.html"])
+
+
 def test_an_entrant_cannot_take_a_built_in_models_name(runs):
     runs[0].standings[0]["mine"].display_name = "CAPM"
     names = tracks_of(runs)[0].roster.names

@@ -22,7 +22,7 @@ from sdfbench.report.site.board import fold
 from sdfbench.report.site.card_tables import Entered
 from sdfbench.report.site.model import about
 from sdfbench.report.site.places import PlacedTrack, Places
-from sdfbench.report.site.terms import meaning, terms
+from sdfbench.report.site.terms import COLUMNS, meaning, terms
 from sdfbench.report.site.track import notices
 from sdfbench.report.widgets import Note, Notice, Verdict
 from sdfbench.results.boards import Row
@@ -67,7 +67,7 @@ def card(model: str, tracks: Sequence[PlacedTrack], joined: bool = False) -> lis
         *card_tables.standings_table(scored),
     ]
     if any(track.standing.method == "held-out" for track, _ in scored):
-        words = terms("Score", "Sharpe", "Scale", "Real time", "Leader", "Vs leader", "Vs constant")
+        words = terms(*COLUMNS, "Leader", "Weak")
         blocks.append(Details("What the columns mean", [words]))
     blocks += [
         Bullets(_flags(entered)),

@@ -26,7 +26,10 @@ def standings_table(scored: Entered) -> list[StyledTable]:
     if not scored:
         return []
     values = [
-        {column.heading: column.cell(entry) for column in standings.columns(track.standing)}
+        {
+            column.heading: column.cell(entry, track.standing)
+            for column in standings.columns(track.standing)
+        }
         if track.standing.method == "held-out"
         else {"score": standings.score_text(entry.score)}
         for track, entry in scored

@@ -42,7 +42,7 @@ def front_page(
         *dict.fromkeys(block for one in tracks for block in track.notices(one)),
         Tiles([*said, *answers.since_publication(tracks)], answers=True),
         *_newcomers(tracks, joined),
-        *track.failures(tracks),
+        *track.failures(tracks, entrants=not joined),
         *(_one_track(tracks[0]) if fits_whole else _pictures(tracks)),
         *_never_ranked(tracks),
         TRACKS,
@@ -79,7 +79,9 @@ def _pictures(tracks: Sequence[PlacedTrack]) -> list[Block]:
     entries = matrices.in_order(tracks)
     names = ["Leader", "Weak", "Statistical rival"]
     if any(one.standing.method == "held-out" for one in tracks):
-        names.insert(0, "Sharpe")
+        names[:0] = (
+            ["Sharpe", standings.INTERVAL] if len(tracks) <= matrices.MOST_WITH_BARS else ["Sharpe"]
+        )
     if any(entry.self_reported for entry in entries):
         names.append("Self-reported")
     blocks: list[Block] = [*matrices.scores(tracks), terms(*names)]

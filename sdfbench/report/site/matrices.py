@@ -17,7 +17,7 @@ from sdfbench.results.standings import BASELINE, STATISTICAL, Entry
 # Of self-reported rows, a picture shows this many submitted entries, and this many others.
 _MOST_SUBMITTED, _MOST_OTHERS = 30, 10
 # More tracks than this leave no room for each score's interval.
-_MOST_WITH_BARS = 3
+MOST_WITH_BARS = 3
 _FIRST = 2
 _WEAK = "A dagger marks a model that is weak on that track."
 
@@ -49,7 +49,7 @@ def in_order(tracks: Sequence[PlacedTrack]) -> list[Entry]:
 
 
 def scores(tracks: Sequence[PlacedTrack]) -> list[StyledTable]:
-    with_bars = len(tracks) <= _MOST_WITH_BARS
+    with_bars = len(tracks) <= MOST_WITH_BARS
 
     def fill(track: PlacedTrack, entry: Entry) -> tuple[Cell, Look]:
         if not entry.rank:

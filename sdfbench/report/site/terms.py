@@ -1,23 +1,10 @@
 """The words of a standing, each defined once for every page that uses it."""
 
 from sdfbench.report.document import Terms
-from sdfbench.results.standings import SCORE_LEVEL, TEST_LEVEL
+from sdfbench.report.standings import STATISTICS
 
-_MEANINGS = {
-    "Score": "The share of the attainable squared Sharpe ratio that the portfolio implied by a "
-    "model's SDF earns, in periods that the fit did not see. A constant scores 0, and a perfect "
-    "model 1.",
-    "Sharpe": "A portfolio's yearly Sharpe ratio is its mean excess return over its volatility. "
-    "The attainable one is the best that any portfolio of the track's assets can expect.",
-    f"{SCORE_LEVEL:.0%} interval": "The interval of the Sharpe ratio.",
-    "Scale": "1 if the SDF is as volatile as it should be, and more if it is too calm.",
-    "Real time": "The Sharpe ratio over the second half of the window, from fits to earlier "
-    "periods alone.",
-    "Vs leader": f'"Behind" if a one-sided test at {TEST_LEVEL:.0%}, corrected for the number of '
-    'models, finds its Sharpe ratio below the leader\'s. Otherwise "close", or "above" if it '
-    "ranks higher.",
-    "Vs constant": '"Beats" if the same test finds its Sharpe ratio above zero, and it is not '
-    "weak.",
+COLUMNS = {column.heading.capitalize(): column.meaning for column in STATISTICS}
+_MEANINGS = COLUMNS | {
     "Leader": "The best built-in economic model that is not weak. An economic model is one whose "
     "factors come from a theory or a published sort.",
     "Weak": "Its factors may be unrelated to the assets, so its score may be luck.",

@@ -10,7 +10,7 @@ from sdfbench.report.html import Page
 from sdfbench.report.site import citing, track_tables
 from sdfbench.report.site.board_tables import flag_key
 from sdfbench.report.site.places import PlacedTrack
-from sdfbench.report.site.terms import terms
+from sdfbench.report.site.terms import COLUMNS, terms
 from sdfbench.report.widgets import Note, Notice, Verdict
 from sdfbench.results.standings import Standing
 from sdfbench.results.verdict import named
@@ -32,13 +32,16 @@ def notices(track: PlacedTrack) -> list[Block]:
     return blocks
 
 
-def failures(tracks: Sequence[PlacedTrack]) -> list[Block]:
+def failures(tracks: Sequence[PlacedTrack], entrants: bool = True) -> list[Block]:
+    """Name the models that failed, with or without the self-reported `entrants`."""
     failed: dict[str, None] = {}
     for track in tracks:
         on_boards = {
             r.model for one in track.boards for r in one.board.rows if r.status == "failed"
         }
         for entry in track.standing.rows:
+            if entry.self_reported and not entrants:
+                continue
             if entry.status == "failed" or entry.model in on_boards:
                 failed[track.roster.label(entry)] = None
     return [Notice(f"Failed: {named(list(failed))}. A model's card says why.")] if failed else []
@@ -50,8 +53,7 @@ def key(track: PlacedTrack) -> list[Block]:
     flags = flag_key(flag for entry in standings.shown(standing) for flag in entry.known_flags)
     blocks: list[Block] = []
     if standing.method == "held-out":
-        names = ["Score", "Sharpe", "Scale", "Real time", "Leader", "Vs leader", "Vs constant"]
-        names += ["Weak", "Statistical rival"]
+        names = [*COLUMNS, "Leader", "Weak", "Statistical rival"]
         if any(entry.self_reported for entry in standing.rows):
             names.append("Self-reported")
         blocks.append(terms(*names))

@@ -57,7 +57,7 @@ def standing(track: PlacedTrack) -> list[StyledTable]:
     cells: list[list[Cell]] = [
         [
             *(entry.rank, roster.label(entry), entry.family, standings.marks(entry)),
-            *(column.cell(entry) for column in statistics),
+            *(column.cell(entry, own) for column in statistics),
         ]
         for entry in entries
     ]

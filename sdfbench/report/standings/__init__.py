@@ -3,7 +3,7 @@
 from sdfbench.report.standings.frames import to_frame
 from sdfbench.report.standings.summary import summary_frame, summary_table
 from sdfbench.report.standings.tables import (
-    board_columns,
+    STATISTICS,
     boards_table,
     chart,
     columns,
@@ -32,9 +32,9 @@ from sdfbench.report.standings.words import (
 
 __all__ = [
     "INTERVAL",
+    "STATISTICS",
     "against_leader",
     "attainable",
-    "board_columns",
     "boards_table",
     "brief",
     "chart",

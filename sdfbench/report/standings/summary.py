@@ -46,7 +46,8 @@ def summary_table(standings: Sequence[Standing], verbose: bool = True) -> Table:
     # A heading may then wrap at its hyphens.
     tracks = [s.track.replace("-", "- ") if len(standings) > 5 else s.track for s in standings]
     note = " ".join([note, *label_key(entries)])
-    return Table("Scores across tracks", ["model", *tracks], rows, note)
+    sample = ", ".join(standing.track for standing in standings)
+    return Table("Scores across tracks", ["model", *tracks], rows, note, sample=sample)
 
 
 def _summary_cell(standing: Standing, model: str) -> str:

@@ -9,6 +9,7 @@ from sdfbench.exhibits import Cell, Chart, Table, trace
 from sdfbench.report.boards import flag_counts
 from sdfbench.report.cells import fixed
 from sdfbench.report.standings.words import (
+    COVERAGE,
     INTERVAL,
     against_leader,
     attainable,
@@ -20,6 +21,7 @@ from sdfbench.report.standings.words import (
     score_text,
 )
 from sdfbench.results.standings import (
+    TEST_LEVEL,
     Entry,
     Standing,
 )
@@ -27,32 +29,71 @@ from sdfbench.results.standings import (
 
 @dataclass(frozen=True)
 class Column:
+    """One statistic of a standing, for the terminal, the pages and their downloads."""
+
     heading: str
-    cell: Callable[[Entry], Cell]
+    cell: Callable[[Entry, Standing], Cell]
+    meaning: str = ""
+
+
+_SCORE = Column(
+    "score",
+    lambda entry, _: score_text(entry.score),
+    "The share of the attainable squared Sharpe ratio that the portfolio implied by a model's SDF "
+    "earns, in periods that the fit did not see. A constant scores 0, and a perfect model 1.",
+)
+STATISTICS = (
+    _SCORE,
+    Column(
+        "Sharpe",
+        lambda entry, _: score_text(entry.sharpe),
+        "A portfolio's yearly Sharpe ratio is its mean excess return over its volatility. The "
+        "attainable one is the best that any portfolio of the track's assets can expect.",
+    ),
+    Column(
+        INTERVAL,
+        lambda entry, _: interval_text(entry.sharpe_interval),
+        f"That of the Sharpe ratio, from which the score's follows. {COVERAGE}",
+    ),
+    Column(
+        "scale",
+        lambda entry, _: fixed(entry.scale, 1),
+        "1 if the SDF is as volatile as it should be, and more if it is too calm.",
+    ),
+    Column(
+        "real time",
+        lambda entry, _: score_text(entry.sharpe_real_time),
+        "The Sharpe ratio over the second half of the window, from fits to earlier periods alone.",
+    ),
+    Column(
+        "vs leader",
+        against_leader,
+        f'"Behind" if a one-sided test at {TEST_LEVEL:.0%}, corrected for the number of models, '
+        'finds its Sharpe ratio below the leader\'s. Otherwise "close", or "above" if it ranks '
+        "higher.",
+    ),
+    Column(
+        "vs constant",
+        lambda entry, _: "beats" if entry.beats_constant else "",
+        '"Beats" if the same test finds its Sharpe ratio above zero, and it is not weak.',
+    ),
+)
 
 
 def columns(standing: Standing) -> list[Column]:
     """Return a standing's statistics, in the order in which its table shows them."""
-    score = Column("score", lambda entry: score_text(entry.score))
-    if standing.method == "boards":
-        interval = Column(INTERVAL, lambda entry: interval_text(entry.score_interval))
-        return [score, interval, *board_columns(standing)]
+    if standing.method == "held-out":
+        return list(STATISTICS)
+
+    def on_board(position: int) -> Callable[[Entry, Standing], Cell]:
+        return lambda entry, _: score_text(entry.scores[position])
+
+    interval = Column(INTERVAL, lambda entry, _: interval_text(entry.score_interval))
     return [
-        score,
-        Column("Sharpe", lambda entry: score_text(entry.sharpe)),
-        Column(INTERVAL, lambda entry: interval_text(entry.sharpe_interval)),
-        Column("scale", lambda entry: fixed(entry.scale, 1)),
-        Column("real time", lambda entry: score_text(entry.sharpe_real_time)),
-        Column("vs leader", lambda entry: against_leader(entry, standing)),
-        Column("vs constant", lambda entry: "beats" if entry.beats_constant else ""),
+        _SCORE,
+        interval,
+        *(Column(name, on_board(i)) for i, name in enumerate(standing.boards)),
     ]
-
-
-def board_columns(standing: Standing) -> list[Column]:
-    def on_board(position: int) -> Callable[[Entry], Cell]:
-        return lambda entry: score_text(entry.scores[position])
-
-    return [Column(name, on_board(position)) for position, name in enumerate(standing.boards)]
 
 
 def shown(standing: Standing) -> list[Entry]:
@@ -67,7 +108,12 @@ def shown(standing: Standing) -> list[Entry]:
 def table(standing: Standing, caption: str = "", entries: Sequence[Entry] | None = None) -> Table:
     entries, statistics = shown(standing) if entries is None else entries, columns(standing)
     rows = [
-        [entry.rank, labelled(entry), marks(entry), *(column.cell(entry) for column in statistics)]
+        [
+            entry.rank,
+            labelled(entry),
+            marks(entry),
+            *(column.cell(entry, standing) for column in statistics),
+        ]
         for entry in entries
     ]
     notes = [flag_counts(map(marks, entries)), *label_key(entries)]

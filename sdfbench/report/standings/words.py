@@ -14,13 +14,15 @@ from sdfbench.results.standings import (
 )
 from sdfbench.results.verdict import best_entrants
 
+# As `sdfbench recover --study standing` measures it.
+COVERAGE = "In simulations it covers 70% to 88% of the time, since the folds share training rows."
 _KEY = (
     "Each model is fitted to a track's whole cross-section, and the portfolio that its SDF implies "
     "is held in periods that the fit did not see. The score is the share of the attainable squared "
     "Sharpe ratio that it earns: a constant scores 0, and a perfect model 1. Sharpe ratios are "
     "yearly. A scale above 1 means that the SDF is too calm. Real time is the Sharpe ratio over "
     f"the second half, from earlier data alone. The tests are at {TEST_LEVEL:.0%}, corrected for "
-    "the number of models."
+    f"the number of models. The interval is the Sharpe ratio's. {COVERAGE}"
 )
 _KEY_OF_BOARDS = (
     "This standing was stored by an earlier method, which fitted each model anew on each board. "
