@@ -1,6 +1,7 @@
 """Walk the built site: each table's and chart's downloads say what its page says."""
 
 import csv
+import html
 import json
 import re
 import shutil
@@ -166,7 +167,7 @@ def test_each_download_names_its_model_sample_and_units(exhibits):
             assert any(units in note for note in one.notes)
         else:
             assert set(one.files) == {"PDF", "SVG", "CSV"}
-            assert sample in one.files["SVG"].read_text(encoding="utf-8")
+            assert sample in html.unescape(one.files["SVG"].read_text(encoding="utf-8"))
 
 
 def test_no_two_downloads_share_a_name_or_a_caption(exhibits, site):

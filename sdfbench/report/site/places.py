@@ -62,7 +62,9 @@ class PlacedTrack:
     def sample(self) -> str:
         """Identify the standing in a caption."""
         standing = self.standing
-        text = f"track {self.name}, version {standing.version}"
+        text, version = f"track {self.name}", f", version {standing.version}"
+        if version not in text:
+            text += version
         return f"{text}, {standing.start} to {standing.end}" if standing.standard else text
 
     @property
