@@ -1,5 +1,7 @@
 """Fixtures shared by all tests."""
 
+import copy
+import functools
 import gc
 import os
 from pathlib import Path
@@ -47,6 +49,15 @@ def no_waiting_for_the_disk():
     """No test cuts the power, and a site has a thousand files."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(os, "fsync", lambda descriptor: None)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def embedded_read_once():
+    """Give each command a copy of an embedded dataset, since reading it is half of a short one."""
+    load = functools.cache(sdfbench_data._load)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sdfbench_data, "_load", lambda name: copy.deepcopy(load(name)))
         yield
 
 

@@ -18,6 +18,7 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from sdfbench.execution import child_process, launching
@@ -104,14 +105,17 @@ def serve():
 
 
 def warm_up():
-    import numpy as np
-
-    import sdfbench
+    """Import the libraries, and score a small board, which loads numba and the commonest loops."""
+    from sdfbench import Sample
+    from sdfbench.scoring.row import score_model
+    from sdfbench.scoring.settings import Settings
+    from sdfbench_models.factors import Capm
+    from tests.markets import factor_market, panel_of
 
     for name in IMPORTS:
         import_module(name)
-    returns = np.random.default_rng(0).normal(1, 0.1, (30, 2))
-    sdfbench.hj_plus_distance(np.ones(30), returns)  # numba loads most of itself at a first call.
+    returns, factors, _ = factor_market(np.random.default_rng(0), 60)
+    score_model(Capm(), Sample(panel_of(returns, mkt_rf=factors[:, 0])), Settings(draws=9))
 
 
 def supervise(environment, folder, descriptors):
