@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import pandas as pd
 
@@ -43,7 +44,7 @@ class Part:
     bill: Bill | None = None
     unusable: str = ""
 
-    @property
+    @cached_property
     def market(self) -> str | None:
         """The factor that the user calls the market, or else the first that is named so."""
         return self.table.keys.market or next(filter(is_market, self.frame.columns), None)

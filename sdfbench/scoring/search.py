@@ -59,12 +59,9 @@ def _closest(screen: Screen, rows: np.ndarray, distances: Array) -> int | None:
     """
     sample, design = screen.section.sample, screen.for_coefficients[rows]
     payoffs = whiten(sample.payoffs[rows], sample.prices[rows])
-    order = np.argsort(distances)[: np.isfinite(distances).sum()].tolist()
-    for j in order:
-        values = screen.candidates.values[rows, j, None]
-        if rank_p_values(values, design, payoffs)[0] <= LEVEL / len(distances):
-            return int(j)
-    return None
+    p_rank = rank_p_values(screen.candidates.values[rows], design, payoffs)
+    eligible = np.where(p_rank <= LEVEL / len(distances), distances, np.inf)
+    return int(eligible.argmin()) if np.isfinite(eligible).any() else None
 
 
 def _best_mix(screen: Screen) -> Mix | None:

@@ -70,13 +70,18 @@ def rank_test(payoffs: Array, design: Array) -> tuple[TestResult, int]:
     (n_obs, n_terms), n_payoffs = design.shape, payoffs.shape[1]
     basis = np.linalg.qr(design)[0] * np.sqrt(n_obs)
     _, correlations, right = np.linalg.svd(payoffs.T @ basis / n_obs, full_matrices=False)
-    unexplained = max(1 - correlations[-1] ** 2, np.finfo(np.float64).eps)
-    statistic = -(n_obs - (n_payoffs + n_terms + 1) / 2) * float(np.log(unexplained))
     missed = basis @ right[-1]
     centred = design[:, 1:] - design[:, 1:].mean(axis=0)
     closest = 1 + int(np.argmax(np.abs(missed @ centred) / centred.std(axis=0)))
+    return bartlett_test(correlations[-1], n_obs, n_payoffs, n_terms), closest
+
+
+def bartlett_test(correlation: float, n_obs: int, n_payoffs: int, n_terms: int) -> TestResult:
+    """Finish `rank_test`, given the smallest canonical correlation."""
+    unexplained = max(1 - correlation**2, np.finfo(np.float64).eps)
+    statistic = -(n_obs - (n_payoffs + n_terms + 1) / 2) * float(np.log(unexplained))
     null = "Some combination of the factors is unrelated to the payoffs."
-    return TestResult(statistic, chi2_tail(statistic, n_payoffs - n_terms + 1), null), closest
+    return TestResult(statistic, chi2_tail(statistic, n_payoffs - n_terms + 1), null)
 
 
 def _covariance_root(series: Array, if_singular: str) -> Array:

@@ -6,6 +6,7 @@ import statsmodels.api as sm
 from arch.bootstrap import SPA, CircularBlockBootstrap, StepM
 from statsmodels.stats.multitest import multipletests
 
+from sdfbench.stats.factor_tests import rank_test
 from sdfbench.stats.factors.screening import (
     alphas,
     coefficients,
@@ -116,6 +117,14 @@ def test_a_candidate_that_is_not_traded_must_pass_both_tests(rng):
     holms = [multipletests(p, method="holm")[1] for p in (p_rank, effects.p)]
     assert result.p_adjusted == pytest.approx(np.maximum(*holms))
     assert (result.p_adjusted <= 0.05).tolist() == [True, False, False]
+
+
+def test_the_rank_tests_of_all_at_once_are_those_of_each(rng):
+    returns, factors, _ = factor_market(rng, N_OBS, (0.3, 0.2, 0.1))
+    payoffs, design = whitened(returns), with_constant(factors[:, :2])
+    values = factors[:, 2:] + [1, 5, 30] * rng.standard_normal((N_OBS, 3))
+    each = [rank_test(payoffs.payoffs, np.column_stack([design, f]))[0].p_value for f in values.T]
+    assert rank_p_values(values, design, payoffs) == pytest.approx(each)
 
 
 def test_two_kinds_share_the_level(rng):

@@ -7,7 +7,7 @@ import numpy as np
 
 from sdfbench.arrays import Array
 from sdfbench.stats.criterion import Criterion
-from sdfbench.stats.factor_tests import rank_test
+from sdfbench.stats.factor_tests import bartlett_test
 from sdfbench.stats.factors.means import normal_p_value
 from sdfbench.stats.influence import Derivatives, Pricing
 from sdfbench.stats.linear import linear_coefficients
@@ -79,9 +79,18 @@ def coefficients(candidates: Array, design: Array, payoffs: Whitened, unit_mean:
 
 
 def rank_p_values(candidates: Array, design: Array, payoffs: Whitened) -> Array:
-    """Test, for each candidate, that the payoffs see nothing of it beyond the `design`."""
-    wider = (np.column_stack([design, factor]) for factor in candidates.T)
-    return np.array([rank_test(payoffs.payoffs, one)[0].p_value for one in wider])
+    """Test, for each candidate, that the payoffs see nothing of it beyond the `design`.
+
+    This is `rank_test` of the design with each candidate in turn, done for all at once.
+    """
+    (n_obs, n_terms), n_payoffs = design.shape, payoffs.payoffs.shape[1]
+    basis = np.linalg.qr(design)[0]
+    own = candidates - basis @ (basis.T @ candidates)
+    own /= np.linalg.norm(own, axis=0).clip(min=np.finfo(np.float64).tiny)
+    loadings = np.empty((own.shape[1], n_payoffs, n_terms + 1))
+    loadings[:, :, :-1], loadings[:, :, -1] = payoffs.payoffs.T @ basis, own.T @ payoffs.payoffs
+    smallest = np.linalg.svd(loadings / np.sqrt(n_obs), compute_uv=False)[:, -1]
+    return np.array([bartlett_test(s, n_obs, n_payoffs, n_terms + 1).p_value for s in smallest])
 
 
 def step_down(statistics: Array, draws: Array) -> Array:
