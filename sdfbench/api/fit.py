@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import pandas as pd
 
@@ -162,6 +163,10 @@ def _only_entrant(model: ModelSpec | None, own: OwnModels) -> Entrant:
         raise InputError(
             f"fit takes one model, and the files give several: {listed(own.names)}. Add --join to "
             "make them one."
+        )
+    if isinstance(model, str) and Path(model).is_file() and Path(model).suffix not in ("", ".py"):
+        raise InputError(
+            f"{model} is not a .py file. For a file of factors, write --factors {model}."
         )
     if model is not None:
         entrants = own.catalogue.entrants([model])

@@ -8,6 +8,7 @@ import pandas as pd
 from sdfbench.api.listings import load_dataset
 from sdfbench.data.assembly import Piece, assemble
 from sdfbench.data.balance import with_complete_assets
+from sdfbench.data.bills import bill_columns
 from sdfbench.data.extension import Changes, extend
 from sdfbench.data.inputs import Reader, as_keys
 from sdfbench.data.names import built_with_later_data, folded, standard_name
@@ -39,6 +40,7 @@ def from_frame(
     instruments: Sequence[str] | None = None,
     look_ahead: Sequence[str] | None = None,
     complete: bool = False,
+    shift: int | None = None,
     reading: Reading,
 ) -> Panel:
     """Return the Panel for a frame that is dated by its index or by a column.
@@ -49,7 +51,7 @@ def from_frame(
         extends: A dataset to which the frame's columns are joined. It keeps its window, asset
             sets, scaling variable and marks, but for those that are given here.
         assets: The test assets' columns, or several sets of them by name. By default, every
-            column but RF, the standard factors and predictors, `scaling` and `instruments`.
+            column but a bill called RF, the standard columns, `scaling` and `instruments`.
         units: The assets' units, such as "percent", "decimal" or "gross".
         factor_units, column_units: The same for the standard factors, and for single columns.
         excess: Whether the assets are returns in excess of the risk-free rate.
@@ -66,13 +68,16 @@ def from_frame(
             raise InputError(f"{base.name} is {base.frequency}, and stays so. Drop `frequency`.")
         frequency = base.frequency
     source = name or "data"
-    keys = {"units": units, "factor_units": factor_units}
+    keys = {"units": units, "factor_units": factor_units, "shift": shift}
     given_keys = {key: value for key, value in keys.items() if value is not None}
     given_keys_by_column = {"rename": _by_name(rename), "column_units": _by_name(column_units)}
     reader = Reader(reading)
-    table = reader.read(
-        {"path": frame, **given_keys, **given_keys_by_column}, "dataset", frequency, source
-    )
+    try:
+        table = reader.read(
+            {"path": frame, **given_keys, **given_keys_by_column}, "dataset", frequency, source
+        )
+    except InputError as error:
+        raise InputError(as_keys(str(error))) from None
     reader.check_used()
     piece = Piece.of(table)
     instruments = None if instruments is None else _names(instruments)
@@ -81,7 +86,8 @@ def from_frame(
     if assets is None and base is None:
         others = [scaling or "", *(instruments or ()), *(look_ahead or ())]
         series, remarks = series_of(table)
-        assets = _default_assets(series, others, bool(excess))
+        bills = [name for name in bill_columns(table, series) if folded(name) == "rf"]
+        assets = _default_assets(series, [*others, *bills], bool(excess))
         remarks.append(f"{source}: took {len(assets)} columns as test assets ({listed(assets)}).")
     given = {} if assets is None else assets if isinstance(assets, Mapping) else {"assets": assets}
     sets = {key: _names(members) for key, members in given.items()}
@@ -95,7 +101,8 @@ def from_frame(
             instruments=instruments,
             look_ahead=look_ahead,
         )
-        panel = replace(extend(base, [piece], changes), name=name or base.name)
+        panel = extend(base, [piece], changes)
+        panel = replace(panel, name=name or base.name, warnings=tuple(map(as_keys, panel.warnings)))
         return with_complete_assets(panel) if complete else panel
     assembly = assemble(source, [piece], sets, excess=bool(excess), frequency=frequency)
     remarks += assembly.remarks
@@ -128,7 +135,7 @@ def _by_name(values: Mapping[str, str] | None) -> dict[str, str]:
 
 
 def _default_assets(series: Sequence[str], others: Sequence[str], excess: bool) -> list[str]:
-    left_out = {"rf", *map(folded, filter(None, others))}
+    left_out = set(map(folded, filter(None, others)))
     asset_names = (None,) if excess else (None, "tbill")
     return [
         column

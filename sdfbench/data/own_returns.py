@@ -5,20 +5,22 @@ from dataclasses import replace
 
 import pandas as pd
 
+from sdfbench.data.agreement import with_bill
 from sdfbench.data.balance import balanced
-from sdfbench.data.bills import choose_bill, high_rate_warnings
-from sdfbench.data.excess import Evidence, Market, earned_beyond, excess_warnings, market_holds_bill
+from sdfbench.data.bills import bill_columns
+from sdfbench.data.excess import excess_warnings
 from sdfbench.data.inputs import Input, Reader
 from sdfbench.data.joining import days_left_out
-from sdfbench.data.names import FACTORS, is_total_market, standard_name
+from sdfbench.data.kinds import profiles_of
+from sdfbench.data.names import FACTORS, standard_name
 from sdfbench.data.one_file import is_same_table, split_roles
 from sdfbench.data.panel import Panel
-from sdfbench.data.roles import Part, as_factors, as_returns, less_the_bill
+from sdfbench.data.roles import Part, as_factors, as_returns
 from sdfbench.data.scales import likeliest_scale
+from sdfbench.data.screening import check_unit_changes
 from sdfbench.data.sums import sums_among
 from sdfbench.data.supplied import Supplied, factor_parts, joined, sdf_parts
 from sdfbench.data.tables import DataTable
-from sdfbench.data.tables.keys import NONE
 from sdfbench.data.tables.remarks import Doubt, warnings_of
 from sdfbench.data.timing import different_weeks, out_of_step, week_notes, without_closed_days
 from sdfbench.data.units import check_losses, check_units
@@ -56,14 +58,18 @@ def read_supplied(
     window, notes = _window(assets, [*sdfs, *factors], own, data)
     periods, level = pd.PeriodIndex(window.index), 0 if own.excess else 1
     stated = bool(own.units or table.keys.units)
-    check_losses(window, table.source, excess=own.excess, stated=stated)
+    try:
+        check_losses(window, table.source, excess=own.excess, stated=stated)
+    except InputError as error:
+        changes = check_unit_changes(assets.table, list(window.columns))
+        raise InputError(" ".join([*changes, str(error)])) from None
     window, more = _without_spreads(assets.table, window, level)
     notes += more + different_weeks([part.table for part in (assets, *sdfs, *factors)])
     notes += week_notes(assets.table, periods)
     net = window - level
     for part in factors:
         notes += out_of_step(assets.table, net.mean(axis=1), part.table.source, part.traded())
-    every, evidence, more = _with_bill(assets, net, [*factors, *offered], own.excess)
+    every, evidence, more = with_bill(assets, net, [*factors, *offered], own.excess)
     notes += more + excess_warnings(
         assets.table, net, evidence, excess=own.excess, option="--excess"
     )
@@ -95,6 +101,16 @@ def _in_roles(
     twins = [other for other in tables if is_same_table(table, other)]
     claimed = [c for t in twins if t.keys.use or t.keys.factors for c in t.frame.columns]
     guess = needed or not own.excess or bool(twins)
+    unstated = not (
+        own.units or table.keys.units or table.keys.column_units or table.keys.bill_units
+    )
+    if tables and unstated and not own.excess and table.keys.bill is None:
+        # A bill that is too high to pass for a test asset can be checked against the factors.
+        columns = list(table.frame.columns)
+        for name in bill_columns(table, columns)[:1]:
+            found = profiles_of(table, columns)[name]
+            if found.kind == "steady" and not found.bill_scales:
+                table = replace(table, keys=table.keys.changed(bill=name))
     of_assets, inside = split_roles(
         table, [] if table.keys.use else claimed, guess=guess and not claimed, needed=needed
     )
@@ -162,61 +178,6 @@ def _without_spreads(
             advice = f"Leave it out with {table.keys.option('use')}."
             remarks.append(Doubt(f"{table.source}: {found}, which distorts every test. {advice}"))
     return window.drop(columns=spreads), remarks
-
-
-def _with_bill(
-    assets: Part, net: pd.DataFrame, parts: list[Part], excess: bool
-) -> tuple[list[Part], Evidence, list[str]]:
-    """Choose the bill, take it off the total returns among the factors, and weigh the evidence."""
-    periods = pd.PeriodIndex(net.index)
-    bills = [part.bill for part in (*parts, assets) if part.bill is not None]
-    evidence = _evidence(net, parts)
-    # What excess returns earn says nothing of the bill.
-    earned = (
-        replace(evidence.earned, rate=0.0, alpha=1.0, sharp=False) if excess else evidence.earned
-    )
-    bill, remarks = choose_bill(bills, earned, periods)
-    if excess and not any(part.table.keys.total for part in parts):
-        remarks = []
-    parts = [less_the_bill(part, part.table.keys.total, bill) for part in parts]
-    evidence = replace(_evidence(net, parts), bill=bill)
-    market = evidence.market
-    if market and bill and is_total_market(market.column) and not market.table.keys.total:
-        keys = market.table.keys
-        if market_holds_bill(evidence, periods, excess):
-            parts = [
-                less_the_bill(part, [market.column], bill) if part.table is market.table else part
-                for part in parts
-            ]
-            evidence = replace(_evidence(net, parts), bill=bill)
-            doubt = f"took {bill.column} off {market.column}, whose name and numbers are those of "
-            doubt += f"a total return. If it is an excess return, {keys.advice(total=NONE)}."
-            remarks.append(Doubt(f"{market.table.source}: {doubt}"))
-        elif not evidence.earned.sharp:
-            doubt = f"{market.column} was read as an excess return. If it needs {bill.column} "
-            doubt += f"taken off, {keys.advice(total=[market.column])}."
-            remarks.append(Doubt(f"{market.table.source}: {doubt}"))
-    if bill and not excess and not evidence.earned.sharp:
-        remarks += high_rate_warnings(bill, periods)
-    return parts, evidence, remarks
-
-
-def _evidence(net: pd.DataFrame, parts: Sequence[Part]) -> Evidence:
-    """Explain the assets by the file that has the market, and by others' standard factors."""
-    with_market = [part for part in parts if part.market in part.traded()]
-    if not with_market:
-        return Evidence(earned_beyond(net, net[[]], has_market=False))
-    first = max(with_market, key=lambda part: (part.bill is not None, len(part.units)))
-    frames = [first.traded()]
-    held = set(map(standard_name, first.units))
-    for part in parts:
-        traded = part.traded()
-        lacking = [name for name in FACTORS[1:] if name not in held]
-        frames.append(traded[[name for name in traded.columns if standard_name(name) in lacking]])
-        held |= set(map(standard_name, part.units))
-    factors = pd.concat([frame.reindex(net.index) for frame in frames], axis=1)
-    market = Market(first.table, str(first.market))
-    return Evidence(earned_beyond(net, factors, has_market=True), market)
 
 
 def _standard_columns(

@@ -13,7 +13,7 @@ from sdfbench.data.kinds import (
     known,
     profiles_of,
 )
-from sdfbench.data.screening import check_overlap, check_stillness
+from sdfbench.data.screening import check_overlap, check_stillness, check_unit_changes
 from sdfbench.data.tables import DataTable
 from sdfbench.data.tables.remarks import Doubt
 from sdfbench.data.units import EXAMPLES, stating
@@ -88,7 +88,7 @@ def settle_units(
     remarks: list[str] = []
     if stated is None and (doubt := _doubt_of_units(table, profiles, what, option)):
         if not table.in_memory:
-            raise InputError(doubt)
+            raise InputError(" ".join([*check_unit_changes(table, columns), doubt]))
         scale = scale or likeliest_scale(table, risky or columns)
         remarks.append(Doubt(f"{doubt} For now they are read as {EXAMPLES[scale]}."))
     units = stated or cast(Scale, scale)

@@ -12,7 +12,7 @@ from sdfbench.errors import listed
 # What rounding leaves unexplained, as a share of a column's size: at most, and as a rule.
 _MOST_ROUNDING, _USUAL_ROUNDING = 0.02, 0.003
 _SPARE_PERIODS = 10
-_MOST_EXAMINED = 50
+_MOST_EXAMINED, _MOST_PAIRED = 50, 300
 _LEAST_WEIGHT = 0.03
 
 
@@ -72,8 +72,8 @@ def _spread_in(relation: Array, values: Array) -> int | None:
 
 
 def holding_the_bill(factors: pd.DataFrame) -> dict[str, str]:
-    """Map each factor that is another one plus a bill's return to that other one."""
-    if factors.shape[1] < 2:
+    """Map each column that is another one plus a bill's return to that other one."""
+    if not 2 <= factors.shape[1] <= _MOST_PAIRED:
         return {}
     found = {}
     alike = np.nan_to_num(factors.clip(-1e100, 1e100).corr().to_numpy()) > 1 - _MOST_ROUNDING

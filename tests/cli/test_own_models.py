@@ -104,6 +104,7 @@ def test_a_base_may_be_a_plugin_file_with_options(cli, frame):
         ("fit ff3 --factors winners.csv", "write --base ff3"),
         ("fit --factors size.csv --factors value.csv", "Add --join"),
         ("fit", "Name the model"),
+        ("fit size.csv", "write --factors size.csv"),
         ("run --use SMB", "names none"),
     ],
 )

@@ -256,3 +256,23 @@ def test_many_files_that_are_read_alike_share_a_note(monthly):
     assert notes == (
         "12 files, from e0.csv to e11.csv: the factors are their columns, as written.",
     )
+
+
+def test_a_refusal_names_the_change_of_units_that_caused_it():
+    returns = NET.copy()
+    returns.iloc[:8] *= 100
+    with pytest.raises(InputError, match="From 1995-09 on"):
+        read(returns, units="decimal")
+
+
+def test_a_very_high_bill_among_the_returns_is_checked_against_the_factors():
+    bill = 12 * BILL
+    found = with_factors(FACTORS.iloc[:, :2], "", EXCESS.add(bill, axis=0).assign(RF=bill))
+    np.testing.assert_allclose(found.bill, bill)
+    assert not found.panel.warnings
+
+
+def test_an_asset_that_is_given_with_and_without_the_bill_gets_a_warning():
+    found = with_factors(FACTORS, "", NET.assign(E=NET.A - BILL).round(4))
+    assert "E is A less the bill" in warned(found.panel)
+    assert "returns.csv:use=A+B+C+D" in warned(found.panel)
