@@ -71,13 +71,19 @@ def _solve(rows: Array, prices: Array, sdf: Array, roots: Array) -> float:
         return np.nan
     multipliers = np.zeros(len(prices))
     gap = sdf.copy()  # m - λ'R
+    active = np.empty(rows.shape)
     for _ in range(_MOST_STEPS):
         nearest = np.maximum(gap, 0.0)
         errors = np.dot(nearest, rows) - prices
         if np.sqrt(np.dot(errors, errors)) <= _PRICED * size:
             return float(np.dot(sdf - nearest, sdf - nearest))
-        active = rows[np.flatnonzero(gap > 0)]
-        step = _solve_ridge(np.dot(active.T, active), errors)
+        count = 0
+        for t in range(len(gap)):
+            if gap[t] > 0:
+                for n in range(len(prices)):
+                    active[count, n] = rows[t, n]
+                count += 1
+        step = _solve_ridge(np.dot(active[:count].T, active[:count]), errors)
         multipliers += _step_length(gap, np.dot(rows, step), np.dot(step, prices)) * step
         move = np.dot(rows, multipliers)
         gap = sdf - move
@@ -127,9 +133,10 @@ def _factor(matrix: Array, ridge: float) -> None:
 def _solve_transposed(upper: Array, x: Array) -> None:
     """Overwrite `x` with the solution z of U'z = x."""
     for i in range(len(x)):
-        x[i] /= upper[i, i]
-        for k in range(i + 1, len(x)):
-            x[k] -= upper[i, k] * x[i]
+        if x[i] != 0:
+            x[i] = solved = x[i] / upper[i, i]
+            for k in range(i + 1, len(x)):
+                x[k] -= upper[i, k] * solved
 
 
 @compiled
