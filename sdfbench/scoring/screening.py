@@ -10,6 +10,7 @@ from sdfbench.arrays import Array
 from sdfbench.errors import InputError
 from sdfbench.model.contract import Model
 from sdfbench.model.linear import LinearModel
+from sdfbench.periods import label
 from sdfbench.results import flags
 from sdfbench.results.screen import LEVEL, Candidate
 from sdfbench.results.standings import Entry
@@ -26,6 +27,9 @@ from sdfbench.stats.sharpe import Performance
 _SPANNED = 1e-3
 # With a rank test's p-value above this, a coefficient in the SDF cannot even be computed.
 _UNSEEN = 1 - 1e-5
+# If so few periods hold this share of a candidate's variance, draws that miss them have huge
+# t-ratios, and no other candidate could pass.
+_FEW_PERIODS, _NEARLY_ALL = 5, 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +128,15 @@ class Screen:
             constant = np.ptp(candidates.values[:, j]) == 0
             reason = "It is constant in the window." if constant else f"{base} has it already."
             reasons[candidates.names[j]] = reason
-        others = candidates.only(~candidates.traded & ~idle)
+        spiked = (self._spikes() > _NEARLY_ALL) & ~idle
+        for j in np.flatnonzero(spiked).tolist():
+            values = candidates.values[:, j]
+            period = self.section.sample.periods[int(np.abs(values - np.median(values)).argmax())]
+            reasons[candidates.names[j]] = (
+                f"A few periods, such as {label(period)}, hold nearly all its variance, so no test "
+                "of it can be trusted. Check those values."
+            )
+        others = candidates.only(~candidates.traded & ~idle & ~spiked)
         if others.names and not self.has_room:
             raise InputError(
                 f"The track has too few assets to add a coefficient to {base}, which a candidate "
@@ -134,6 +146,14 @@ class Screen:
         for j in np.flatnonzero(self._rank_p_values(others.values) > _UNSEEN).tolist():
             reasons[others.names[j]] = "It is unrelated to every asset, beyond the base."
         return reasons
+
+    def _spikes(self) -> Array:
+        """Return the share of each candidate's variance that its few wildest periods hold."""
+        values = self.candidates.values
+        squares = np.sort(np.square(values - values.mean(axis=0)), axis=0)
+        few = min(_FEW_PERIODS, len(values) // 20)
+        total = squares.sum(axis=0).clip(min=np.finfo(np.float64).tiny)
+        return np.asarray(squares[-few:].sum(axis=0) / total)
 
     def idle(self, rows: np.ndarray) -> np.ndarray:
         """Mark the candidates that are constant on some rows, or that the base spans there."""

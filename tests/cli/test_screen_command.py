@@ -78,6 +78,13 @@ def test_no_column_is_dropped_in_silence_and_each_window_works(report, frame):
     assert {"late", "holed"} < set(again)
 
 
+def test_one_wild_value_does_not_hide_the_true_factor(frame):
+    slip = frame["noise5"].mask(frame.index == "1990-06", 4.0)
+    report = sdfbench.screen(frame.assign(noise5=slip), "ff3", draws=200, jobs=1)
+    assert report["winners"].passes
+    assert "such as 1990-06" in {one.name: one.reason for one in report.untested}["noise5"]
+
+
 def test_with_nothing_to_test_the_error_gives_the_window(frame):
     with pytest.raises(InputError, match="Add --start 1980-01 --end 2017-03"):
         sdfbench.screen(frame["late"], jobs=1)
