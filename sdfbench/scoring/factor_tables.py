@@ -179,7 +179,7 @@ def _reported(
             t_robust=_finite(ratios[2, i]),
             weak=i >= first and name in weak,
         )
-        for i, name in enumerate([ZERO_BETA] * first + record.factors)
+        for i, name in enumerate(([ZERO_BETA] if first else []) + record.factors)
     ]
     # The zero-beta rate, plus the covariance with 1 - y.
     predicted = found.estimates[:first].sum() + (1 - model.sdf) @ assets.returns / len(model.sdf)
