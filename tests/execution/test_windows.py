@@ -3,6 +3,7 @@
 import _thread
 import errno
 import os
+import signal
 import tempfile
 import threading
 import time
@@ -53,7 +54,15 @@ def test_machine_code_goes_elsewhere_if_its_folder_denies_access(denied, monkeyp
     assert not compiled(double).stats.cache_path.startswith(str(denied))
 
 
-def test_ctrl_c_ends_the_wait_for_a_job_that_is_silent():
+@pytest.fixture
+def at_a_terminal():
+    """A process that a script starts in the background ignores Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_ends_the_wait_for_a_job_that_is_silent(at_a_terminal):
     """Like Ctrl-C on Windows, `interrupt_main` does not wake a thread that waits on a lock."""
 
     def interrupt_soon(share):
