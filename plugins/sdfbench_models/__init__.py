@@ -52,11 +52,12 @@ def sdfbench_models() -> list[type[Model]]:
         consumption.Crra,
         campbell_cochrane.CampbellCochrane,
         long_run_risk.LongRunRisk,
-        ezw.EpsteinZinWeil,
-        habit.InternalHabit,
-        habit.ExternalHabit,
-        portfolio.CmmPortfolio,
         affine.AffineModel,
+        portfolio.CmmPortfolio,
+        # Work starts from the end of this list, so the slowest models stand there.
+        habit.ExternalHabit,
+        habit.InternalHabit,
+        ezw.EpsteinZinWeil,
     ]
 
 
