@@ -64,10 +64,14 @@ def _first_stage_sees_returns(model: Model, sample: Sample) -> bool:
 
 
 def _sdf_reads_returns(estimate: Estimate) -> bool:
-    """Tell whether the SDF is built from returns, other than the dataset's lagged instruments."""
+    """Tell whether the SDF is built from returns, other than the dataset's lagged instruments.
+
+    A macroeconomic series is no return, however closely the assets track it.
+    """
     sample = estimate.sample.for_model(estimate.sample.seed)
     estimate.fit.sdf(sample)
-    read = [name for name in sample.columns_read if name not in (BILL, *sample.instruments)]
+    known = BILL, sample.scaling, *sample.instruments
+    read = [name for name in sample.columns_read if not (name in known or is_macroeconomic(name))]
     return any(is_a_return(sample, name) for name in read) or follows_the_payoffs(
         estimate.fit, estimate.sample, estimate.pricing.sdf
     )

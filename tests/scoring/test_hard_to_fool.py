@@ -102,6 +102,13 @@ def test_a_held_first_stage_of_other_series_says_that_it_is_unmeasured(quarterly
     assert full.n_params_charged > 1
 
 
+def test_consumption_is_not_taken_for_a_return_where_the_assets_track_it():
+    returns, f, _ = factor_market(np.random.default_rng(0), 200)
+    sample = Sample(panel_of(returns, consumption_growth=1 + 0.01 * f[:, 0]))
+    held = general(lambda sample: holding(Ccapm().fit(sample), sample, 2))
+    assert "nothing has measured" in board_of(sample, [held], draws=0).rows[0].caveats[0]
+
+
 def holding(fit, sample, n_first_stage):
     path = fit.sdf(sample)
     return replace(
