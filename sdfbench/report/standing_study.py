@@ -12,6 +12,9 @@ from sdfbench.results.recovery import StandingRates
 from sdfbench.results.standings import SCORE_LEVEL
 from sdfbench.results.verdict import named
 
+# With fewer samples, a coverage of 85% cannot be told from one of 90%.
+_ENOUGH_FOR_COVERAGE = 200
+
 
 def answer(cells: Sequence[StandingRates]) -> list[str]:
     """Say how often a standing finds the truth, how often it errs, and how its interval covers."""
@@ -25,7 +28,8 @@ def answer(cells: Sequence[StandingRates]) -> list[str]:
             f"one is called behind in {percent_range(c.truth_behind for c in marked)}. Cells that "
             f"meet every mark: {sum(not cell.missed for cell in marked)} of {len(marked)}."
         )
-    if covered := [cell.covers_mean for cell in cells if cell.covers_mean is not None]:
+    enough = [cell for cell in cells if cell.reps >= _ENOUGH_FOR_COVERAGE]
+    if covered := [cell.covers_mean for cell in enough if cell.covers_mean is not None]:
         said.append(
             f"The {SCORE_LEVEL:.0%} interval of the true model's Sharpe ratio covers its mean over "
             f"the samples in {percent_range(covered)} of them."

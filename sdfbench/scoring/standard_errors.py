@@ -28,7 +28,9 @@ def parameter_errors(
     derivatives = derivatives_of(estimate)
     try:
         if estimate.fit.n_first_stage and estimate.fit.exhibits:
-            raise NotApplicable("Errors here would ignore the first stage. See the model's own tables.")
+            raise NotApplicable(
+                "Errors here would ignore the first stage. See the model's own tables."
+            )
         # Errors that hold a first stage can be far too small, so draws are used if there are any.
         if derivatives and not (estimate.fit.n_first_stage and settings.draws >= 2):
             errors = _robust_errors(estimate, derivatives)
