@@ -4,6 +4,7 @@ import copy
 import functools
 import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -33,6 +34,11 @@ def pytest_collection_modifyitems(config, items):
 
 
 def pytest_collection_finish():
+    # A model's snapshot follows its package's names, and would send every test file to a worker.
+    for name in list(sys.modules):
+        package, _, last = name.rpartition(".")
+        if name.startswith("tests.") and last.startswith("test_") and package in sys.modules:
+            vars(sys.modules[package]).pop(last, None)
     gc.freeze()
 
 

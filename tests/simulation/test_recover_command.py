@@ -64,6 +64,7 @@ def test_a_first_stage_a_lead_and_a_late_column_get_an_economy_too(quarterly):
         assert model.fit(sample).sdf(sample) == pytest.approx(simulation.sdf, abs=0.15, rel=0.1)
 
 
+@pytest.mark.slow
 def test_two_stage_models_come_near_the_true_sdf():
     models = ["ezw-smd:rho=0.5,discount=0.99", "external-habit", "internal-habit", "affine"]
     found = sdfbench.recover([*models, "cmm-portfolio"], periods=1000, reps=3).to_dict()
@@ -85,6 +86,7 @@ def test_results_come_from_cached_chunks_whatever_the_jobs(home):
     assert run(reps=20, seed=1) != shorter
 
 
+@pytest.mark.slow
 def test_identification_and_error_rates(cli):
     command = "recover --economy linear-factors --model ff3 --model constant --model crra"
     found = cli(
