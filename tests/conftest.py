@@ -1,7 +1,5 @@
 """Fixtures shared by all tests."""
 
-import copy
-import functools
 import gc
 import os
 import sys
@@ -12,7 +10,8 @@ from hypothesis import settings
 
 import sdfbench_data
 
-pytest_plugins = ["tests.commands", "tests.figures", "tests.full_data", "tests.warm_workers"]
+pytest_plugins = ["tests.commands", "tests.figures", "tests.full_data"]
+pytest_plugins += ["tests.read_once", "tests.warm_workers"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -37,7 +36,7 @@ def pytest_collection_finish():
     # A model's snapshot follows its package's names, and would send every test file to a worker.
     for name in list(sys.modules):
         package, _, last = name.rpartition(".")
-        if name.startswith("tests.") and last.startswith("test_") and package in sys.modules:
+        if name.startswith("tests.") and package in sys.modules:
             vars(sys.modules[package]).pop(last, None)
     gc.freeze()
 
@@ -55,15 +54,6 @@ def no_waiting_for_the_disk():
     """No test cuts the power, and a site has a thousand files."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(os, "fsync", lambda descriptor: None)
-        yield
-
-
-@pytest.fixture(scope="session", autouse=True)
-def embedded_read_once():
-    """Give each command a copy of an embedded dataset, since reading it is half of a short one."""
-    load = functools.cache(sdfbench_data._load)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sdfbench_data, "_load", lambda name: copy.deepcopy(load(name)))
         yield
 
 

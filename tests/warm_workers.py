@@ -25,7 +25,8 @@ from sdfbench.execution import child_process, launching
 from sdfbench.execution.forking import CAN_FORK
 
 ROOT = Path(__file__).parent.parent
-IMPORTS = ["scipy.optimize", "scipy.special", "scipy.integrate", "scipy.interpolate", "pytest"]
+IMPORTS = [f"scipy.{name}" for name in ("optimize", "special", "integrate", "interpolate", "stats")]
+IMPORTS += ["pytest"]
 IMPORTS += [f"sdfbench.engine.{name}" for name in ("board_jobs", "fit_job", "recovery", "tracks")]
 
 

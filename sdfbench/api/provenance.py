@@ -4,7 +4,8 @@ import inspect
 import platform
 import shlex
 from collections.abc import Callable, Iterable, Mapping
-from importlib.metadata import version
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 
 from sdfbench.data.tables.keys import spelt
@@ -24,9 +25,11 @@ _FLAGS = {
     "tracks": "track",
 }
 
+_version = cache(metadata.version)
+
 
 def versions() -> dict[str, str]:
-    return {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
+    return {name: _version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
 
 
 def provenance(command: str, seed: int, draws: int) -> Provenance:

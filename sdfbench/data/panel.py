@@ -74,7 +74,9 @@ class Panel:
     def __post_init__(self) -> None:
         self._check_periods()
         self._check_columns()
-        object.__setattr__(self, "frame", self.frame.astype(np.float64).rename_axis("date"))
+        # In one block of memory, the columns are read by every sample without a copy.
+        frame = self.frame.astype(np.float64).copy().rename_axis("date")
+        object.__setattr__(self, "frame", frame)
         if unsaid := [text for text in self.outdated_columns.values() if text not in self.warnings]:
             object.__setattr__(self, "warnings", (*self.warnings, *unsaid))
 
@@ -152,7 +154,8 @@ class Panel:
         if columns.has_duplicates:
             repeated = listed(columns[columns.duplicated()].unique())
             raise InputError(f"Dataset {self.name!r} repeats the columns {repeated}. Rename them.")
-        text = [name for name in columns if not pd.api.types.is_numeric_dtype(self.frame[name])]
+        is_numeric = pd.api.types.is_numeric_dtype
+        text = [str(name) for name, kind in self.frame.dtypes.items() if not is_numeric(kind)]
         if text:
             raise InputError(
                 f"In dataset {self.name!r}, these columns are not numbers: {listed(text)}. "

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sdfbench.arrays import Array
 from sdfbench.data.asset_sets import AssetChoice
 from sdfbench.data.balance import what_is_complete
 from sdfbench.data.panel import Panel
@@ -17,11 +18,11 @@ def choose_window(
     panel: Panel, chosen: AssetChoice, start: str | None, end: str | None
 ) -> tuple[int, int]:
     """Return the window's first row and the row after its last; every asset must fill it."""
-    periods, assets = panel.periods, chosen.columns
-    returns = panel.frame[list(assets)].to_numpy()
+    periods, assets = panel.periods, list(chosen.columns)
+    returns = panel.frame.to_numpy()[:, [panel.frame.columns.get_loc(name) for name in assets]]
     complete = np.flatnonzero(np.isfinite(returns).all(axis=1))
     if not complete.size:
-        advice = what_is_complete(panel.frame[list(assets)].notna(), _COMPLETE)
+        advice = what_is_complete(panel.frame[assets].notna(), _COMPLETE)
         raise InputError(f"No period of {panel.name} has all the assets. {advice}")
     earliest, latest = periods[complete[0]], periods[complete[-1]]
     defaults = [panel.windows.get(name, (panel.start, panel.end)) for name in chosen.sets]
@@ -50,20 +51,20 @@ def choose_window(
             f"The window from {label(ends[0])} to {label(ends[1])} is empty. "
             "Give a start that comes before the end."
         )
-    _check_returns(panel, panel.frame[list(assets)].iloc[first:stop])
+    _check_returns(panel, returns[first:stop], assets, periods[first:stop])
     return first, stop
 
 
-def _check_returns(panel: Panel, inside: pd.DataFrame) -> None:
+def _check_returns(panel: Panel, inside: Array, assets: list[str], periods: pd.PeriodIndex) -> None:
     def first_of(wrong: NDArray[np.bool_], fault: str) -> str:
         row, column = np.argwhere(wrong)[0]
-        return f"In {panel.name}, {inside.columns[column]} {fault} in {label(inside.index[row])}"
+        return f"In {panel.name}, {assets[column]} {fault} in {label(periods[row])}"
 
-    filled = np.isfinite(inside.to_numpy())
+    filled = np.isfinite(inside)
     if not filled.all():
-        advice = what_is_complete(pd.DataFrame(filled, inside.index), _COMPLETE)
+        advice = what_is_complete(pd.DataFrame(filled, periods), _COMPLETE)
         raise InputError(f"{first_of(~filled, 'has no value')}, inside the window. {advice}")
-    if not panel.excess and (losses := inside.to_numpy() < 0).any():
+    if not panel.excess and (losses := inside < 0).any():
         raise InputError(
             f"{first_of(losses, 'loses more than 100%')}. Check its units, or choose a window "
             "without that period."

@@ -24,6 +24,8 @@ Send = Callable[[str, object], None]
 CAN_FORK = sys.platform == "linux"
 _PR_SET_PDEATHSIG = 1
 _HEADER_BYTES = 8
+# Plugins often use these. Each takes a second to import, and starts no thread in doing so.
+_MODELLERS_LIBRARIES = ("sklearn", "statsmodels")
 
 
 def ending(code: int) -> str:
@@ -112,5 +114,5 @@ def _be_the_copy(
 
 def _libraries_since(known: set[str]) -> list[str]:
     """List the modules imported since `known` that are safe to share: never those of a plugin."""
-    shared = ("sdfbench", *LIBRARIES)
+    shared = ("sdfbench", *LIBRARIES, *_MODELLERS_LIBRARIES)
     return [m for m in list(sys.modules) if m not in known and m.partition(".")[0] in shared]

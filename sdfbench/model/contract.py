@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -137,8 +136,11 @@ class Model(ABC):
 
     @classmethod
     def declared_options(cls) -> dict[str, Option[Any]]:
-        members = inspect.getmembers_static(cls, lambda member: isinstance(member, Option))
-        return dict(members)
+        members: dict[str, object] = {}
+        for base in reversed(cls.__mro__):
+            members.update(vars(base))
+        options = {name: member for name, member in members.items() if isinstance(member, Option)}
+        return dict(sorted(options.items()))
 
     def with_options(self, /, **options: object) -> Self:
         """Return a copy with some options changed."""

@@ -27,7 +27,7 @@ def grs_test(excess_returns: Array, factors: Array) -> TestResult:
     factors and θ²_all that of factors and assets together. It is F(N, T - N - K), and is exact
     if residuals are normal and independent over time.
     """
-    from scipy.stats import f
+    from scipy.special import fdtrc
 
     n_obs, n_assets = excess_returns.shape
     degrees = n_obs - n_assets - factors.shape[1]
@@ -38,7 +38,7 @@ def grs_test(excess_returns: Array, factors: Array) -> TestResult:
     means = np.linalg.solve(root.T, together.mean(axis=0))
     own, gain = np.split(means**2, [factors.shape[1]])
     statistic = float(degrees / n_assets * gain.sum() / (1 + own.sum()))
-    return TestResult(statistic, float(f.sf(statistic, n_assets, degrees)), "All alphas are zero.")
+    return TestResult(statistic, float(fdtrc(n_assets, degrees, statistic)), "All alphas are zero.")
 
 
 def gls_r_squared(returns: Array, factors: Array) -> float:

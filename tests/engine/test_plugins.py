@@ -24,7 +24,6 @@ BROKEN = {
     "raises": ("1 / 0", "ZeroDivisionError: division by zero (raises.py, line 9)"),
     "exits": ("__import__('os')._exit(3)", "exited with code 3"),
     "quits": ("raise SystemExit(0)", "SystemExit"),
-    "hangs": ("__import__('time').sleep(600)", "without progress"),
     "not_finite": ("return {'f': data['hml'] * float('nan')}", "NaN or infinite"),
     "short": ("return {'f': data['hml'][1:]}", "must be 257 real numbers"),
 }
@@ -40,7 +39,7 @@ def test_a_broken_plugin_costs_only_its_own_row(cli, tmp_path):
     models.append(write(tmp_path, "prints", "print('chatter'); __import__('os').write(1, b'x')"))
     (tmp_path / "no_import.py").write_text("import a_missing_library")
     command = f"run --model capm {' '.join(models)} --model no_import.py"
-    result = cli(f"{command} --draws 19 --timeout 8 --format json")
+    result = cli(f"{command} --draws 19 --format json")
     rows = result.rows
     assert result.code == 1
     assert rows["capm"]["hj"] == pytest.approx(0.422, abs=0.001)
@@ -48,6 +47,14 @@ def test_a_broken_plugin_costs_only_its_own_row(cli, tmp_path):
     for name, (_, words) in {**BROKEN, "no_import.py": ("", "a_missing_library")}.items():
         assert rows[name]["status"] == "failed"
         assert words in rows[name]["message"]
+
+
+def test_nor_does_one_that_hangs_cost_more(cli, tmp_path):
+    hangs = write(tmp_path, "hangs", "__import__('time').sleep(600)")
+    cli("run --model capm --draws 19")  # From the cache, capm cannot itself run out of time.
+    result = cli(f"run --model capm {hangs} --draws 19 --timeout 2 --format json")
+    assert (result.code, result.rows["capm"]["status"]) == (1, "ok")
+    assert "2 seconds without progress" in result.rows["hangs"]["message"]
 
 
 def test_installed_plugins_fail_one_by_one(cli, tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 """Write the manifest of a full dataset, with windows that fit the files at hand."""
 
+import numpy as np
 import pandas as pd
 
 from sdfbench.data.full import store
@@ -108,9 +109,11 @@ def _gaps(
     for assets in held:
         start, end = windows.get(assets.name, default)
         window = frame.loc[start:end, [*assets.columns, *others]]
-        missed = window.isna() & (window.notna().cummax() | window.isna().all())
-        for name in missed.columns[missed.any()]:
-            first_gaps.setdefault(name, str(missed[name].idxmax()))
+        lacking = np.isnan(window.to_numpy(dtype=np.float64))
+        missed = lacking & (np.logical_or.accumulate(~lacking) | lacking.all(axis=0))
+        for column in np.flatnonzero(missed.any(axis=0)).tolist():
+            period = window.index[missed[:, column].argmax()]
+            first_gaps.setdefault(window.columns[column], str(period))
     return [
         f"There is no value of {listed(n for n, gap in first_gaps.items() if gap == period)} "
         f"for {period}, which is in a default window."
