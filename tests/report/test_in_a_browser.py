@@ -21,12 +21,25 @@ CHROMIUM = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="install Chromium to test the pages")
+# Chromium would draw an address bar, and start a spare process, for each page, and imitate a GPU.
+UNUSED = "WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,SpareRendererForSitePerProcess"
+FLAGS = [f"--disable-features={UNUSED}", "--disable-gpu", "--disable-software-rasterizer"]
+# What a page is like with its folds open.
+UNFOLDED = """() => {
+    document.querySelectorAll("details").forEach((one) => one.open = true);
+    return {
+        heading: document.querySelector("h1").innerText,
+        broken: [...document.images].filter((image) => !image.naturalWidth).map((one) => one.src),
+        width: document.documentElement.scrollWidth,
+        links: [...new Set([...document.links].map((link) => link.href))].join(" "),
+    };
+}"""
 
 
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
 
 
 @pytest.fixture
@@ -55,11 +68,11 @@ def test_every_page_is_reached_loads_and_fits_a_phone(page, site):
     while waiting:
         seen.add(address := waiting.pop())
         page.goto(address)
-        assert page.locator("h1").inner_text()
-        page.evaluate("document.querySelectorAll('details').forEach((one) => one.open = true)")
-        assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
-        assert page.evaluate("document.documentElement.scrollWidth") <= 390, address
-        for link in page.evaluate("[...document.links].map((link) => link.href)"):
+        found = page.evaluate(UNFOLDED)
+        assert found["heading"]
+        assert not found["broken"]
+        assert found["width"] <= 390, address
+        for link in found["links"].split():
             if link != REPOSITORY:
                 assert link.startswith(site.as_uri())
                 path, anchor = site / url2pathname(urlsplit(link).path), urlsplit(link).fragment
@@ -72,15 +85,20 @@ def test_every_page_is_reached_loads_and_fits_a_phone(page, site):
     assert kinds == {path.name for path in site.iterdir() if path.is_dir()}
 
 
-def colour(locator, part="backgroundColor"):
-    """Return the red, green and blue that an element is painted in, from 0 to 255."""
-    paint = """(node, part) => {
+def colours(locator, part="backgroundColor"):
+    """Return the red, green and blue that each element is painted in, from 0 to 255."""
+    paint = """(nodes, part) => nodes.map((node) => {
         const pen = document.createElement("canvas").getContext("2d");
         pen.fillStyle = getComputedStyle(node)[part];
         pen.fillRect(0, 0, 1, 1);
         return [...pen.getImageData(0, 0, 1, 1).data].slice(0, 3);
-    }"""
-    return locator.evaluate(paint, part)
+    })"""
+    return locator.evaluate_all(paint, part)
+
+
+def colour(locator, part="backgroundColor"):
+    [only] = colours(locator, part)
+    return only
 
 
 def contrast(*colours):
@@ -108,8 +126,8 @@ def test_the_first_screen_answers_and_a_heat_map_follows(page, site, width, them
     picture = page.get_by_role("region", name="Scores across tracks")
     assert picture.evaluate("(box) => box.scrollWidth <= box.clientWidth")
     assert picture.locator(".bar").first.is_visible() == (width > 1000)
-    cells = picture.locator("td.good").all()
-    scores = [float(cell.inner_text().rstrip("*")) for cell in cells]
+    cells = picture.locator("td.good")
+    scores = [float(text.rstrip("*")) for text in cells.all_inner_texts()]
     coloured = [
         row["score"]
         for standing in standings
@@ -117,12 +135,12 @@ def test_the_first_screen_answers_and_a_heat_map_follows(page, site, width, them
         if row["rank"] and row["model"] != "constant" and "weak-factor" not in row["flags"]
     ]
     assert sorted(scores) == pytest.approx(sorted(coloured), abs=0.005)
-    paper, painted = colour(page.locator("body")), [colour(cell) for cell in cells]
+    paper, painted = colour(page.locator("body")), colours(cells)
     blueness = [(b - r) - (paper[2] - paper[0]) for r, _, b in painted]
     in_order = [blue for _, blue in sorted(zip(scores, blueness, strict=True))]
     assert all(low <= high + 1 for low, high in pairwise(in_order))
     assert in_order[0] + 30 < in_order[-1]
-    assert min(contrast(colour(cells[0], "color"), paint) for paint in painted) >= 4.5
+    assert min(map(contrast, colours(cells, "color"), painted)) >= 4.5
 
 
 def test_the_front_page_leads_to_a_citation_that_can_be_copied(browser, site, entered):
