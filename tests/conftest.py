@@ -2,7 +2,9 @@
 
 import gc
 import os
+import re
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -18,7 +20,9 @@ settings.load_profile("seeded")
 
 
 # The costly fixtures, each with the group of tests that one of pytest-xdist's processes takes.
-GROUPS = {"stored": "site", "entered": "site", "full_build": "full"}
+GROUPS = dict.fromkeys(["stored", "entered"], "site")
+GROUPS |= dict.fromkeys(["full_build", "track_section", "asset_classes"], "full")
+GROUPS |= {f"{name}_full": "full" for name in ("quarterly", "monthly", "anomalies")}
 
 gc.set_threshold(20_000)  # The libraries and the collected tests make a full collection slow.
 
@@ -28,7 +32,9 @@ def pytest_collection_modifyitems(config, items):
     """Group the tests by their costly fixture, or else by file, so that it is built only once."""
     if config.pluginmanager.hasplugin("xdist"):
         for item in items:
-            groups = (GROUPS[name] for name in GROUPS if name in item.fixturenames)
+            # A test that asks for a fixture as it runs has the fixture's name as a parameter.
+            names = {*item.fixturenames, *re.findall(r"\w+", item.name)}
+            groups = (GROUPS[name] for name in GROUPS if name in names)
             item.add_marker(pytest.mark.xdist_group(next(groups, item.path.stem)))
 
 
@@ -41,10 +47,16 @@ def pytest_collection_finish():
     gc.freeze()
 
 
+@pytest.fixture(scope="session")
+def homes(tmp_path_factory):
+    return tmp_path_factory.mktemp("homes")
+
+
 @pytest.fixture(autouse=True)
-def home(tmp_path_factory, monkeypatch):
+def home(homes, monkeypatch):
     """Keep every test away from the user's own cache and datasets."""
-    folder = tmp_path_factory.mktemp("home")
+    # A numbered folder would cost a listing of all the earlier ones.
+    folder = Path(tempfile.mkdtemp(prefix="home", dir=homes))
     monkeypatch.setenv("SDFBENCH_HOME", str(folder))
     return folder
 

@@ -28,3 +28,14 @@ def quick_figures():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(figures, "to_files", quick)
         yield
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """The charts that pages ask for, none of which is drawn."""
+    from sdfbench.report import figures
+
+    asked = []
+    monkeypatch.setattr(figures, "to_svg", lambda chart: asked.append(chart) or "")
+    monkeypatch.setattr(figures, "to_files", lambda chart: {})
+    return asked

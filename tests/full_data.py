@@ -1,5 +1,7 @@
 """Fixtures for the full datasets, and the guard that keeps tests from the publishers' servers."""
 
+from functools import cache
+
 import pytest
 
 from sdfbench.data.full import build_datasets
@@ -26,20 +28,26 @@ def full_build(raw, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def quarterly_full(full_build):
-    return read_manifest(full_build.datasets["us-quarterly-full"])
+def built(full_build):
+    """The function that gives a dataset of that build by its name."""
+    return cache(lambda name: read_manifest(full_build.datasets[name]))
 
 
 @pytest.fixture(scope="session")
-def monthly_full(full_build):
-    return read_manifest(full_build.datasets["us-monthly-full"])
+def quarterly_full(built):
+    return built("us-quarterly-full")
 
 
 @pytest.fixture(scope="session")
-def anomalies_full(full_build):
-    return read_manifest(full_build.datasets["us-anomalies"])
+def monthly_full(built):
+    return built("us-monthly-full")
 
 
 @pytest.fixture(scope="session")
-def asset_classes(full_build):
-    return read_manifest(full_build.datasets["asset-classes"])
+def anomalies_full(built):
+    return built("us-anomalies")
+
+
+@pytest.fixture(scope="session")
+def asset_classes(built):
+    return built("asset-classes")

@@ -77,6 +77,8 @@ class Panel:
         # In one block of memory, the columns are read by every sample without a copy.
         frame = self.frame.astype(np.float64).copy().rename_axis("date")
         object.__setattr__(self, "frame", frame)
+        if self.later is not None:
+            object.__setattr__(self, "later", self.later.copy())
         if unsaid := [text for text in self.outdated_columns.values() if text not in self.warnings]:
             object.__setattr__(self, "warnings", (*self.warnings, *unsaid))
 

@@ -33,6 +33,7 @@ def entries(result, track=0):
     return {row["model"]: row for row in result.json["standings"][track]["rows"]}
 
 
+@pytest.mark.usefixtures("drawn")
 def test_the_default_is_both_embedded_tracks_in_every_format(cli, tmp_path):
     command = "benchmark --draws 19 --jobs 1"
     result = cli(f"{command} --format json --out site")

@@ -12,6 +12,7 @@ CONTRACT = """model status message warnings params n_params sdf hj hj_plus hj_ai
 p_white_plus p_hansen_plus hj_interval p_spec in_confidence_set hj_out_of_sample p_placebo"""
 
 
+@pytest.mark.usefixtures("drawn")
 def test_every_format_holds_the_same_numbers(cli, tmp_path):
     result = cli(f"{TWO} --format json --out site")
     board = result.json["boards"][0]

@@ -344,6 +344,18 @@ def test_an_edit_to_sdfbench_itself_stops_the_run(folder, monkeypatch):
         workers.run_one(Job(lambda progress: (folder / "shipped.py").write_text("edited")))
 
 
+def test_an_edit_to_sdfbench_itself_changes_each_key_of_the_cache(folder, monkeypatch):
+    monkeypatch.setattr(fingerprint, "shipped_files", lambda: [str(folder / "shipped.py")])
+    # The other tests read the source only once.
+    afresh = fingerprint.shipped_source_digest.__wrapped__
+    monkeypatch.setattr(fingerprint, "shipped_source_digest", afresh)
+    keys = []
+    for text in ("A = 1", "A = 1", "A = 2"):
+        write("shipped.py", text)
+        keys.append(Cache().key("a result"))
+    assert keys[0] == keys[1] != keys[2]
+
+
 def test_compiled_code_does_not_keep_a_helpers_old_value():
     write(
         "mine.py",

@@ -55,6 +55,7 @@ def publish(tmp_path):
         yield run
 
 
+@pytest.mark.usefixtures("drawn")
 def test_a_missing_track_keeps_its_dated_result_for_as_long_as_it_is_missing(publish, tmp_path):
     assert publish(results("a", "b")) == {"a": True, "b": True}
     new = results("a", score=0.7) | {"skipped": ["The track b is left out.", "Another remark."]}

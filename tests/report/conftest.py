@@ -12,7 +12,6 @@ import pytest
 import sdfbench
 from sdfbench.api.provenance import provenance
 from sdfbench.engine.catalogue import Catalogue
-from sdfbench.report import figures
 from sdfbench.results.boards import Results
 from sdfbench.results.schema import to_json
 from tests.standings import TRACKS, section_of, standing_of
@@ -108,15 +107,6 @@ def boardless(tmp_path_factory):
     path = tmp_path_factory.mktemp("boardless") / "results.json"
     path.write_text(to_json(results), encoding="utf-8")
     return path
-
-
-@pytest.fixture
-def drawn(monkeypatch):
-    """The charts that pages ask for, none of which is drawn."""
-    asked = []
-    monkeypatch.setattr(figures, "to_svg", lambda chart: asked.append(chart) or "")
-    monkeypatch.setattr(figures, "to_files", lambda chart: {})
-    return asked
 
 
 def words(page):

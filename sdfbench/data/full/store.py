@@ -54,7 +54,12 @@ def new_data_file(name: str, *, excess: bool) -> DataFile:
 
 
 def csv_text(frame: pd.DataFrame) -> str:
-    return frame.to_csv(index_label="date", float_format="%.10g", lineterminator="\n")
+    """Write ten digits, and nothing for a missing value. pandas takes five times as long."""
+    header = frame.iloc[:0].to_csv(index_label="date", lineterminator="\n")
+    numbers = ",%.10g" * frame.shape[1]
+    rows = zip(frame.index.astype(str), frame.to_numpy().tolist(), strict=True)
+    lines = (period + (numbers % tuple(row)).replace("nan", "") + "\n" for period, row in rows)
+    return header + "".join(lines)
 
 
 def toml_text(manifest: Manifest) -> str:

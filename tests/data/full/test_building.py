@@ -4,12 +4,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import sdfbench_data
 from sdfbench import storage
 from sdfbench.data.full import build_datasets
-from sdfbench.data.full.store import load, manifest_path
+from sdfbench.data.full.store import csv_text, load, manifest_path
 from sdfbench.errors import InputError
 from tests.data.full import invented
 from tests.data.full.invented import FRENCH, contents, french_text, write
@@ -240,3 +242,12 @@ def test_building_again_mends_a_damaged_dataset(folder):
         load(MONTHLY)
     build_datasets(folder)
     assert load(MONTHLY).name == MONTHLY
+
+
+@pytest.mark.parametrize("frequency", ["M", "Q", "Y"])
+def test_a_table_is_stored_as_pandas_would_write_it(frequency):
+    values = [[np.nan, 1 / 3, -2e-17], [1e22, np.nan, np.nan], [-0.0, 12345678901.5, 7.0]]
+    periods = pd.period_range("1963", periods=3, freq=frequency)
+    frame = pd.DataFrame(values, periods, ["banana", 'a, "b"', "c"])
+    expected = frame.to_csv(index_label="date", float_format="%.10g", lineterminator="\n")
+    assert csv_text(frame) == expected

@@ -7,7 +7,6 @@ import pytest
 from sdfbench import Sample
 from sdfbench.data.full import build_datasets
 from sdfbench.data.full.store import load
-from sdfbench.data.manifest import read_manifest
 from sdfbench.data.publishers import french, french_regions
 from sdfbench.errors import InputError
 from sdfbench_models import REPLACEABLE, sdfbench_models
@@ -79,8 +78,8 @@ def test_a_bundle_without_its_tables_is_refused(tmp_path, content, message):
         build_datasets(tmp_path)
 
 
-def test_japans_factors_from_the_six_portfolios_are_frenchs_own(raw, full_build):
-    japan = read_manifest(full_build.datasets["japan"]).frame
+def test_japans_factors_from_the_six_portfolios_are_frenchs_own(raw, built):
+    japan = built("japan").frame
     own = [("5_Factors", {"RMW": "rmw", "CMA": "cma"}), ("MOM_Factor", {"WML": "mom"})]
     for name, columns in own:
         path = raw / "user-files" / f"Japan_{name}.csv"
@@ -103,10 +102,10 @@ def test_a_regional_sort_is_read_as_french_publishes_it(raw):
         ("bond-capm", ["MKTB"]),
     ],
 )
-def test_each_models_sdf_is_linear_in_just_the_authors_columns(raw, full_build, name, columns):
+def test_each_models_sdf_is_linear_in_just_the_authors_columns(raw, built, name, columns):
     files = [raw / "dickerson" / f"traded_{kind}.csv" for kind in ("equity", "bond_excess")]
     factors = pd.concat(map(pd.read_csv, files), axis=1)[columns].assign(constant=1.0)
-    sample = Sample(read_manifest(full_build.datasets[BONDS]), "bonds+anomalies")
+    sample = Sample(built(BONDS), "bonds+anomalies")
     sdf = next(m for m in sdfbench_models() if m.name == name)().fit(sample).sdf(sample)
     slopes = np.linalg.lstsq(factors, sdf, rcond=None)[0]
     np.testing.assert_allclose(factors @ slopes, sdf, atol=1e-7)
