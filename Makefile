@@ -6,6 +6,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 # pip compiles no editable package, and every worker would where bytecode is not written.
 COMPILE := $(BIN)/python -m compileall -q sdfbench plugins
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
+# glibc would hand each freed array back to the system, and fault its pages in again.
+KEEP_MEMORY := MALLOC_TOP_PAD_=16777216 MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432
 RESULTS := leaderboard/results
 PAPERS := chen-ludvigson chen-favilukis-ludvigson brandt lustig-van-nieuwerburgh-verdelhan
 
@@ -17,7 +19,7 @@ run: $(VENV)/.installed
 install: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
-	$(PYTEST) --numprocesses auto --dist loadgroup -m "not slow"
+	$(KEEP_MEMORY) $(PYTEST) --numprocesses auto --dist loadgroup --no-loadscope-reorder -m "not slow"
 
 simulations: $(VENV)/.installed-dev
 	$(PYTEST) --numprocesses auto --dist worksteal -m slow

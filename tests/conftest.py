@@ -23,6 +23,8 @@ settings.load_profile("seeded")
 GROUPS = dict.fromkeys(["stored", "entered"], "site")
 GROUPS |= dict.fromkeys(["full_build", "track_section", "asset_classes"], "full")
 GROUPS |= {f"{name}_full": "full" for name in ("quarterly", "monthly", "anomalies")}
+# The longest groups start first, so that no process is left with one at the end.
+FIRST = {"site", "full", "test_docs", "test_cluster", "test_every_model", "test_habit"}
 
 gc.set_threshold(20_000)  # The libraries and the collected tests make a full collection slow.
 
@@ -32,10 +34,15 @@ def pytest_collection_modifyitems(config, items):
     """Group the tests by their costly fixture, or else by file, so that it is built only once."""
     if config.pluginmanager.hasplugin("xdist"):
         for item in items:
-            # A test that asks for a fixture as it runs has the fixture's name as a parameter.
-            names = {*item.fixturenames, *re.findall(r"\w+", item.name)}
-            groups = (GROUPS[name] for name in GROUPS if name in names)
-            item.add_marker(pytest.mark.xdist_group(next(groups, item.path.stem)))
+            item.add_marker(pytest.mark.xdist_group(_group(item)))
+    if hasattr(config, "workerinput"):
+        items.sort(key=lambda item: _group(item) not in FIRST)
+
+
+def _group(item):
+    # A test that asks for a fixture as it runs has the fixture's name as a parameter.
+    names = {*item.fixturenames, *re.findall(r"\w+", item.name)}
+    return next((GROUPS[name] for name in GROUPS if name in names), item.path.stem)
 
 
 def pytest_collection_finish():

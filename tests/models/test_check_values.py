@@ -58,6 +58,7 @@ def test_aic_distances_of_chen_favilukis_and_ludvigsons_table_3(
     assert ours == pytest.approx(expected, abs=0.005)
 
 
+@pytest.mark.slow
 def test_reality_checks_and_placebos_on_the_embedded_data(quarterly):
     rows = by_name(board_of(Sample(quarterly), [*MODELS, Crra()], draws=4000))
     for name, expected in {

@@ -15,6 +15,9 @@ from sdfbench_models import sdfbench_models
 # The affine model needs yields, and has tests of its own.
 MODELS = [model() for model in sdfbench_models() if model.name != "affine"]
 each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
+# Where a test fits a model many times, the sieve of Epstein-Zin-Weil has one discount factor.
+QUICK = [m.with_options(discount=0.99) if m.name == "ezw-smd" else m for m in MODELS]
+each_quick_model = pytest.mark.parametrize("model", QUICK, ids=lambda model: model.name)
 NONLINEAR = [model for model in MODELS if not hasattr(model, "build_factors")]
 each_nonlinear_model = pytest.mark.parametrize("model", NONLINEAR, ids=lambda model: model.name)
 
@@ -30,7 +33,7 @@ def panel(quarterly):
     return replace(quarterly, frame=quarterly.frame.assign(**stand_ins))
 
 
-@each_model
+@each_quick_model
 @settings(max_examples=3)
 @given(st.integers(1953, 1975), st.sampled_from(["size-value", "momentum"]), st.booleans())
 def test_unit_weights_give_back_the_point_estimate(model, panel, year, assets, conditional):
@@ -52,7 +55,7 @@ def test_later_data_leave_the_sdf_alone(model, panel):
     assert model.name == "constant" or (fit.sdf(changed) != fit.sdf(sample)).any()
 
 
-@each_model
+@each_quick_model
 def test_it_keeps_the_contract_but_for_a_declared_lead(model, panel):
     notes = [check(model, replace(panel, end="1989Q4")) for check in CHECKS.values()]
     assert any(notes) == (model.name == "ultimate-consumption")

@@ -31,6 +31,7 @@ def assert_priced(simulation, instrument=None):
     assert np.abs(t_ratios(sample.returns[:, :-1] - sample.returns[:, -1:])).max() > 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("economy", sdfbench_economies(), ids=lambda economy: economy.name)
 def test_the_true_sdf_prices_the_assets_conditionally(economy):
     assert_priced(economy().simulate(40_000, np.random.default_rng(1)), "state")
@@ -112,6 +113,7 @@ def test_the_internal_habits_polynomial_is_as_good_as_its_quadrature():
     assert economy.own_effect(recent) == pytest.approx(economy.own_effect_by_quadrature(recent))
 
 
+@pytest.mark.slow
 def test_brandts_table_1_check_values():
     true = brandt.true_shares(brandt.LOG_STATES)
     assert true == pytest.approx([0.12, 0.27, 0.44, 0.61, 0.76], abs=0.005)

@@ -111,6 +111,7 @@ def test_board_pages_quote_the_largest_size_of_each_test():
     assert "beaten 8% (nominal 10%); spec 7% (nominal 5%); rank 5% (nominal 5%)." in text
 
 
+@pytest.mark.slow
 def test_the_command_leads_with_its_answer_and_enters_a_users_rivals(cli, tmp_path):
     (tmp_path / "rivals.py").write_text(RIVALS)
     command = "recover --study ranking --economy calibrated-ff3 --model rivals.py"

@@ -61,6 +61,7 @@ def rivals(rng, prices_of_risk=(0.3, 0.3)):
     return fitted(payoffs, factors[:, :1]), fitted(payoffs, factors[:, 1:])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("excess", [False, True])
 def test_the_specification_test(excess):
     assert 0.03 <= rejections(lambda rng: specification(rng, excess)) <= 0.08
@@ -109,6 +110,7 @@ def test_the_rank_test(n_obs, n_assets):
     assert rejections(lambda rng: p_value(rng, False), 30) == 1
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_distance_of_a_false_model():
     def model(rng, n_obs):
         returns, factors, _ = factor_market(rng, n_obs, (0.3, 0.4), betas=MIRRORED)
@@ -125,6 +127,7 @@ def on_many_assets(rng, n_factors, excess, n_obs=200):
     return fitted(payoffs, factors[:, :n_factors], excess)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("excess", [False, True])
 def test_the_specification_test_on_26_assets(excess):
     def p_value(rng):
@@ -134,6 +137,7 @@ def test_the_specification_test_on_26_assets(excess):
     assert SIZE[0] <= rejections(p_value, 300) <= SIZE[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("excess", [False, True])
 def test_on_26_assets_only_the_corrected_interval_covers(excess):
     truth = np.sqrt(on_many_assets(np.random.default_rng(0), 1, excess, 100_000).pricing.squared)

@@ -25,6 +25,7 @@ def simulation():
     return ECONOMY.simulate(400, np.random.default_rng(0))
 
 
+@pytest.mark.slow
 def test_strips_match_monte_carlo_prices():
     # Stocks' prices of risk only add noise to a simulation of bonds, so they are scaled down.
     model = replace(MODEL, l0=MODEL.l0 / 2, l1=MODEL.l1 * (np.arange(10) < 4)[:, None])
@@ -43,6 +44,7 @@ def test_strips_match_monte_carlo_prices():
         assert price == pytest.approx(payoffs.mean(), abs=3.5 * payoffs.std() / paths**0.5)
 
 
+@pytest.mark.slow
 def test_long_yields_match_a_risk_neutral_simulation():
     rng, paths = np.random.default_rng(0), 40_000
     z, discount = np.tile(STATE, (paths, 1)), np.zeros(paths)
