@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 COMPILE := $(BIN)/python -m compileall -q sdfbench plugins
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
 # glibc would hand each freed array back to the system, and fault its pages in again.
-KEEP_MEMORY := MALLOC_TOP_PAD_=16777216 MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432
+KEEP_MEMORY := MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432
 RESULTS := leaderboard/results
 PAPERS := chen-ludvigson chen-favilukis-ludvigson brandt lustig-van-nieuwerburgh-verdelhan
 

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import re
 import sys
 import tempfile
 from pathlib import Path
@@ -20,9 +19,9 @@ settings.load_profile("seeded")
 
 
 # The costly fixtures, each with the group of tests that one of pytest-xdist's processes takes.
-GROUPS = dict.fromkeys(["stored", "entered"], "site")
-GROUPS |= dict.fromkeys(["full_build", "track_section", "asset_classes"], "full")
-GROUPS |= {f"{name}_full": "full" for name in ("quarterly", "monthly", "anomalies")}
+GROUPS = {"stored": "site", "entered": "site", "full_build": "full"}
+# These files ask for a fixture only as they run.
+GROUPS |= {"test_real_files": "full", "test_standing_check_values": "full"}
 # The longest groups start first, so that no process is left with one at the end.
 FIRST = {"site", "full", "test_docs", "test_cluster", "test_every_model", "test_habit"}
 
@@ -40,8 +39,7 @@ def pytest_collection_modifyitems(config, items):
 
 
 def _group(item):
-    # A test that asks for a fixture as it runs has the fixture's name as a parameter.
-    names = {*item.fixturenames, *re.findall(r"\w+", item.name)}
+    names = {*item.fixturenames, item.path.stem}
     return next((GROUPS[name] for name in GROUPS if name in names), item.path.stem)
 
 

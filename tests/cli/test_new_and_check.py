@@ -34,7 +34,8 @@ def test_a_name_that_cannot_work_is_refused(cli, tmp_path, name):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_new_package_passes_its_own_test(cli, tmp_path):
+def test_a_new_package_passes_its_own_test(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")  # Its author has none of ours.
     cli("models new my-idea --package")
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-q"], cwd=tmp_path / "my-idea", capture_output=True

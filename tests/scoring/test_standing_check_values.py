@@ -47,7 +47,7 @@ STATISTICAL = {
 
 
 @pytest.fixture
-def track_section(request):
+def section(request):
     def of(name):
         track = TRACKS[name]
         if track.embedded:
@@ -58,8 +58,8 @@ def track_section(request):
 
 
 @pytest.mark.parametrize("track", ECONOMIC)
-def test_the_economic_models(track_section, track):
-    standing = standing_of(track_section(track), ECONOMIC[track])
+def test_the_economic_models(section, track):
+    standing = standing_of(section(track), ECONOMIC[track])
     for model, expected in ECONOMIC[track].items():
         entry = standing[model]
         figures = entry.sharpe, entry.score, entry.sharpe_real_time
@@ -69,14 +69,14 @@ def test_the_economic_models(track_section, track):
 
 
 @pytest.mark.parametrize("track", STATISTICAL)
-def test_the_statistical_rivals(track_section, track):
-    standing = standing_of(track_section(track), STATISTICAL[track], folds_only=True)
+def test_the_statistical_rivals(section, track):
+    standing = standing_of(section(track), STATISTICAL[track], folds_only=True)
     for model, expected in STATISTICAL[track].items():
         assert (standing[model].sharpe, standing[model].score) == pytest.approx(expected, abs=0.03)
 
 
-def test_the_standard_error_and_the_scores_on_each_board(track_section):
-    entry = standing_of(track_section("quarterly"), ["carhart"])["carhart"]
+def test_the_standard_error_and_the_scores_on_each_board(section):
+    entry = standing_of(section("quarterly"), ["carhart"])["carhart"]
     low, high = entry.sharpe_interval
     assert (high - low) / (2 * 1.644854) == pytest.approx(0.2075, abs=1e-3)
     assert entry.scores == pytest.approx([0.3587, 0.6562, 0.0204, entry.score], abs=1e-3)
@@ -84,27 +84,25 @@ def test_the_standard_error_and_the_scores_on_each_board(track_section):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("track", ["quarterly", "quarterly-full"])
-def test_every_built_in_model_that_has_its_data_is_ranked_unless_it_reads_ahead(
-    track_section, track
-):
-    standing = standing_of(track_section(track), MODELS)
+def test_every_built_in_model_that_has_its_data_is_ranked_unless_it_reads_ahead(section, track):
+    standing = standing_of(section(track), MODELS)
     unranked = {entry.model for entry in standing.rows if entry.status == "ok" and not entry.rank}
     assert unranked <= {"ultimate-consumption"}
     assert standing["ezw-smd"].sharpe < standing["ezw-smd"].score == 0
 
 
 @pytest.mark.slow
-def test_the_internal_habit_with_a_guard_that_binds_in_held_out_periods(track_section, monkeypatch):
+def test_the_internal_habit_with_a_guard_that_binds_in_held_out_periods(section, monkeypatch):
     """The outside values come from such a guard. Ours binds only in the periods that count."""
     for module in (first_step, marginal_utility):
         monkeypatch.setattr(module, "dates_counted", lambda data: np.ones(len(data) + 1, bool))
-    entry = standing_of(track_section("quarterly"), ["internal-habit"], folds_only=True).rows[0]
+    entry = standing_of(section("quarterly"), ["internal-habit"], folds_only=True).rows[0]
     figures = round(entry.sharpe, 2), round(entry.score, 3), round(entry.scale, 1)
     assert figures == (0.37, 0.025, 3.5)
 
 
-def test_the_record_since_publication(track_section):
-    standing = standing_of(track_section("equities"), ["capm", "ff3", "carhart", "ff5"])
+def test_the_record_since_publication(section):
+    standing = standing_of(section("equities"), ["capm", "ff3", "carhart", "ff5"])
     expected = {
         "ff3": ("1996-01", 0.3748, 0.5458),
         "carhart": ("1998-01", 0.4809, 0.4957),
@@ -117,5 +115,5 @@ def test_the_record_since_publication(track_section):
 
 
 @pytest.mark.parametrize("track", TRACKS)
-def test_every_board_has_ten_payoffs_or_more(track_section, track):
-    assert min(len(board.payoff_names) for board in track_section(track).boards) >= 10
+def test_every_board_has_ten_payoffs_or_more(section, track):
+    assert min(len(board.payoff_names) for board in section(track).boards) >= 10

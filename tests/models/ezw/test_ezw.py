@@ -16,6 +16,7 @@ from sdfbench_models.ezw.cycles import Cycles
 from sdfbench_models.ezw.preferences import Preferences
 from sdfbench_models.ezw.wealth import Wealth
 from tests.derivatives import jacobian
+from tests.exhibits import exhibits_of
 
 POINT = np.array([0.003, 0.002, 0.3, -0.2, 0.1, 0.9, 0.5, 0.2, 1.1, 0.4])
 
@@ -147,13 +148,13 @@ def test_the_variance_of_wealth_is_split_whole():
     assert wealth.forecasts(4)[0].slopes[0] == pytest.approx(-1, abs=0.03)
 
 
-def test_fit_shows_the_papers_tables_and_figures():
-    found = sdfbench.fit("ezw-smd:rho=0.5,discount=0.99", draws=4).to_dict()
-    intervals, *others = found["tables"]
-    assert [row[2] is None for row in intervals["rows"]] == [True, False, True]
-    assert "4 circular-block draws" in intervals["note"]
-    assert all(table["rows"] for table in others)
-    assert (len(others), len(found["charts"])) == (5, 9)
+def test_fit_shows_the_papers_tables_and_figures(quarterly):
+    tables, charts = exhibits_of(EpsteinZinWeil(rho=0.5, discount=0.99), Sample(quarterly), draws=4)
+    intervals, *others = tables
+    assert [row[2] is None for row in intervals.rows] == [True, False, True]
+    assert "4 circular-block draws" in intervals.note
+    assert all(table.rows for table in others)
+    assert (len(others), len(charts)) == (5, 9)
 
 
 def test_the_first_step_can_be_made_to_price_the_bill(quarterly):

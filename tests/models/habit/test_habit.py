@@ -15,6 +15,7 @@ from sdfbench_models.habit.euler import NETWORK, euler_terms
 from sdfbench_models.habit.marginal_utility import InternalUtility, surplus_growth
 from sdfbench_models.habit.search import PreferenceSearch
 from tests.derivatives import jacobian
+from tests.exhibits import exhibits_of
 
 each_habit = pytest.mark.parametrize("habit", [InternalHabit, ExternalHabit])
 
@@ -130,14 +131,14 @@ def test_each_option_changes_the_answer(habit, sample):
         assert estimate(habit(**{name: value}), sample).row.hj != plain, name
 
 
-def test_fit_shows_errors_derivatives_and_both_tests():
-    found = sdfbench.fit("internal-habit", end="1990Q4", draws=4).to_dict()
-    first, _, linearity, nested = found["tables"]
-    assert all(row[2] > 0 for row in first["rows"])
-    assert linearity["rows"][0][4] == 4
-    free, external, internal = (row[-1] for row in nested["rows"])
+def test_fit_shows_errors_derivatives_and_both_tests(quarterly):
+    tables, charts = exhibits_of(InternalHabit(), Sample(quarterly, end="1990Q4"), draws=4)
+    first, _, linearity, nested = tables
+    assert all(row[2] > 0 for row in first.rows)
+    assert linearity.rows[0][4] == 4
+    free, external, internal = (row[-1] for row in nested.rows)
     assert free <= min(external, internal)
-    assert len(found["charts"]) == 5
+    assert len(charts) == 5
 
 
 @pytest.mark.parametrize(("floor", "warned"), [(0, True), (0.1, True), (0.5, False)])
