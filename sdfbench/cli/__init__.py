@@ -1,5 +1,6 @@
 """The command line: one thin module a command. Commands import what they need when they run."""
 
+import atexit
 import gc
 import io
 import sys
@@ -70,7 +71,8 @@ def _root(
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 1 if a model failed, and 2 for bad input or unwritable output."""
     if arguments is None:  # The process is ours, and its imports make many objects but no garbage.
-        gc.set_threshold(10_000)
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)  # Taking the libraries apart would delay the end by 0.3 s.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     with guarded_streams() as out:

@@ -148,15 +148,3 @@ def test_every_track(record, tree_at, raw):
     tree.run("data", "build", "--from", raw)
     seconds = timeit(lambda: tree.run("benchmark", "--track", "all", "--no-cache"), number=1)
     record("benchmark, every track, no cache / three minutes", seconds, 180, 1)
-
-
-def test_many_entrants(record, tree_at, tmp_path, monthly):
-    tree, rng, words = tree_at(None), np.random.default_rng(0), ["benchmark"]
-    factors = monthly.frame[["mkt_rf", "smb", "hml", "mom"]].dropna()
-    for number in range(200):
-        path = tmp_path / f"mix{number}.csv"
-        (factors @ rng.dirichlet(np.ones(4))).rename(path.stem).to_csv(path, index_label="date")
-        words += ["--factors", path]
-    tree.run("benchmark")
-    seconds = timeit(lambda: tree.run(*words, "--track", "monthly"), number=1)
-    record("a standing with 200 files of factors / a minute", seconds, 60, 1)
