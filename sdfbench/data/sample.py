@@ -278,8 +278,7 @@ class Sample:
             names.insert(0, "a constant")
         self.returns, self.payoffs, self.prices = frozen(returns), frozen(payoffs), frozen(prices)
         self.payoff_names = tuple(names)
-        prices = self.prices if self.conditional else self.prices[:1]
-        self.whitened = whiten(self.payoffs, prices, names)
+        self.whitened = whiten(self.payoffs, self.prices, names)
 
     def _instrument(self, trained_on: int) -> Array:
         """Return 1 + the standardised lagged scaling variable."""

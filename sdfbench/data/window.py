@@ -19,7 +19,8 @@ def choose_window(
 ) -> tuple[int, int]:
     """Return the window's first row and the row after its last; every asset must fill it."""
     periods, assets = panel.periods, list(chosen.columns)
-    returns = panel.frame.to_numpy()[:, [panel.frame.columns.get_loc(name) for name in assets]]
+    position = {name: i for i, name in enumerate(panel.frame.columns.tolist())}
+    returns = panel.frame.to_numpy()[:, [position[name] for name in assets]]
     complete = np.flatnonzero(np.isfinite(returns).all(axis=1))
     if not complete.size:
         advice = what_is_complete(panel.frame[assets].notna(), _COMPLETE)

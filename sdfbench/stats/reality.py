@@ -8,6 +8,8 @@ from sdfbench.arrays import Array
 
 # Losses closer than this, relative to the largest, are tied: the gap is rounding error.
 TIE = 1e-11
+# A draw's statistic this close to the sample's equals it, as far as a search can tell.
+_SAME_STATISTIC = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,5 +55,10 @@ def reality_checks(losses: Array, draws: Array, n_obs: int) -> RealityChecks:
 
 
 def p_value(draws: Array, statistic: float) -> float:
-    """Return (1 + the draws at or above the statistic) / (1 + B), which is never zero."""
-    return (1 + int(np.count_nonzero(draws >= statistic))) / (1 + len(draws))
+    """Return (1 + the draws at or above the statistic) / (1 + B), which is never zero.
+
+    Ties are common: in each draw in which a model falls back on one that it nests, the recentred
+    gap is exactly minus the sample's. Rounding must not decide whether those draws count.
+    """
+    extreme = (draws >= statistic) | np.isclose(draws, statistic, rtol=_SAME_STATISTIC, atol=0)
+    return (1 + int(np.count_nonzero(extreme))) / (1 + len(draws))

@@ -1,8 +1,10 @@
 """The default board against values from a separate, plain implementation."""
 
+import numpy as np
 import pytest
 
 from sdfbench import Sample
+from sdfbench.stats.pairwise import constant_p_value
 from sdfbench.stats.specification import distance_interval, estimation_gain, sampling_noise
 from sdfbench_models.consumption import Ccapm, Crra, ScaledCcapm
 from sdfbench_models.factors import Capm, Carhart, Constant, FamaFrench3
@@ -71,3 +73,19 @@ def test_the_centre_of_the_interval(quarterly, board, model, noise, gain, centre
     assert estimation_gain(found.pricing, found.design) == pytest.approx(gain, abs=1e-5)
     margin = distance_interval(found.pricing)[1] ** 2 - found.pricing.squared
     assert board[model.name].hj_interval[1] ** 2 - margin == pytest.approx(centre, abs=1e-5)
+
+
+def test_draws_in_which_a_model_is_the_constant_count_whatever_the_rounding(quarterly):
+    """Risk aversion is zero in some draws, and their statistic then equals the sample's."""
+    assets, found = list(quarterly.asset_sets["industries"]), set()
+    for columns in (assets, assets[::-1], [*assets[3:], *assets[:3]]):
+        board = board_of(Sample(quarterly, columns, "1963Q3"), [Constant(), Crra()], draws=199)
+        found.add((board["crra"].p_constant, board["constant"].p_confidence_set))
+    assert len(found) == 1
+
+
+@pytest.mark.parametrize("rounding", [-1e-12, 0, 1e-12])
+def test_a_tie_counts_against_the_model(rounding):
+    gap = np.array([0.3, -0.1])
+    drawn = np.array([rounding * gap] * 3 + [gap] * 5 + [1e-4 * gap])
+    assert constant_p_value(gap, drawn) == (1 + 3) / (1 + 9)
