@@ -1,7 +1,6 @@
 """Screens and standings of many candidates, each as a whole command, against fixed budgets."""
 
 import json
-import os
 import subprocess
 import sys
 
@@ -10,6 +9,12 @@ import pandas as pd
 import pytest
 
 GIGABYTE = 2**30
+# A process inherits its parent's peak memory, so a small one starts the command.
+LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+"""
 
 
 def noise(panel, n_columns):
@@ -26,13 +31,12 @@ def timed(benchmark, record, tmp_path):
 
     def run(job, budget, *words):
         def once():
+            command = [sys.executable, "-c", LAUNCHER, sys.executable, "-m", "sdfbench"]
             with (tmp_path / "out").open("w") as out:
-                command = [sys.executable, "-m", "sdfbench", *map(str, words)]
-                process = subprocess.Popen(command, stdout=out, stderr=subprocess.DEVNULL)
-                _, status, usage = os.wait4(process.pid, 0)
-            process.returncode = os.waitstatus_to_exitcode(status)
-            assert process.returncode == 0
-            return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+                done = subprocess.run(
+                    [*command, *map(str, words)], stdout=out, stderr=subprocess.PIPE, check=True
+                )
+            return int(done.stderr) * (1 if sys.platform == "darwin" else 1024)
 
         memory = benchmark.pedantic(once, rounds=3)
         if benchmark.stats:
@@ -40,7 +44,7 @@ def timed(benchmark, record, tmp_path):
             record(label, benchmark.stats.stats.median, budget, 1)
         return (tmp_path / "out").read_text(), memory
 
-    if not hasattr(os, "wait4"):
+    if sys.platform == "win32":
         pytest.skip("the memory of a command is measured on Unix")
     return run
 

@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -39,13 +40,14 @@ def test_unseeded_draws_differ_between_jobs(workers):
 
 
 @pytest.mark.skipif(not CAN_FORK, reason="each isolated job starts a new process")
-def test_the_libraries_of_one_job_are_ready_for_the_next_but_other_modules_are_not(workers):
+@pytest.mark.parametrize("library", ["scipy.constants", "statsmodels"])
+def test_the_libraries_of_one_job_are_ready_for_the_next_but_other_modules_are_not(
+    workers, library
+):
     def load():
-        before = [name in sys.modules for name in ("scipy.constants", "tabnanny")]
-        import tabnanny  # noqa: F401
-
-        import scipy.constants  # noqa: F401
-
+        before = [name in sys.modules for name in (library, "tabnanny")]
+        import_module(library)
+        import_module("tabnanny")
         return before
 
     assert [isolated(workers, load) for _ in range(2)] == [[False, False], [True, False]]
