@@ -6,8 +6,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 # pip compiles no editable package, and every worker would where bytecode is not written.
 COMPILE := $(BIN)/python -m compileall -q sdfbench plugins
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
-# glibc would hand each freed array back to the system, and fault its pages in again.
-KEEP_MEMORY := MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432
+# With huge pages, and freed arrays kept for reuse, glibc faults in fewer pages.
+KEEP_MEMORY := GLIBC_TUNABLES=glibc.malloc.hugetlb=1 MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432
 RESULTS := leaderboard/results
 PAPERS := chen-ludvigson chen-favilukis-ludvigson brandt lustig-van-nieuwerburgh-verdelhan
 

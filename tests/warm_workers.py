@@ -85,9 +85,12 @@ def warm_workers():
 
 
 @pytest.fixture(autouse=True)
-def _cold_workers(request, warm_workers, monkeypatch):
+def _workers_of_one_test(request, warm_workers, monkeypatch):
     if request.node.get_closest_marker("cold"):
         monkeypatch.setattr(launching, "launch", warm_workers)
+    elif hasattr(request.config, "workerinput") and hasattr(os, "sched_getaffinity"):
+        # pytest-xdist keeps every core busy, so a command has one worker unless it asks for more.
+        monkeypatch.setattr(os, "sched_getaffinity", lambda process: {0})
 
 
 def serve():

@@ -23,7 +23,7 @@ def test_a_new_model_is_short_passes_its_checks_and_is_ranked(cli, tmp_path, kin
     )
     checked = cli("models check my_idea.py --format json")
     assert [check["status"] for check in checked.json["checks"]] == ["passed"] * 7
-    rows = cli("run --model constant --model my_idea.py --start 1990 --draws 9 --format json").rows
+    rows = cli("run --model constant --model my_idea.py --start 2000 --draws 9 --format json").rows
     assert rows["my-idea"]["rank"] == 1
     assert "will not be replaced" in cli("models new my-idea").err
 

@@ -8,21 +8,20 @@ import sdfbench
 from tests.data.invented import BILL, NET, PERCENT, assert_net, warned
 
 
-@pytest.mark.parametrize("runs", [1, pytest.param(20, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("samples", [3, pytest.param(20, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("block", [1, 8])
-def test_bootstrap_samples_of_a_dataset_keep_their_numbers(quarterly, block, runs):
+def test_bootstrap_samples_of_a_dataset_keep_their_numbers(quarterly, block, samples):
     frame = quarterly.frame.dropna()
     assets = list(quarterly.asset_sets["size-value"])
     rng = np.random.default_rng(0)
-    for number in range(20):
+    for _ in range(samples):
         starts = rng.integers(len(frame), size=(len(frame), 1))
         rows = (starts + np.arange(block)).ravel()[: len(frame)] % len(frame)
         drawn = frame.iloc[rows].set_axis(frame.index)
         panel = sdfbench.from_frame(drawn, assets=assets)
         pd.testing.assert_frame_equal(panel.frame, drawn, check_freq=False)
         np.testing.assert_array_equal(sdfbench.Sample(panel).returns, drawn[assets])
-        if number < runs:
-            assert sdfbench.run("capm", panel, draws=0, jobs=1).boards[0].rows[0].status == "ok"
+        assert sdfbench.run("capm", panel, draws=0, jobs=1).boards[0].rows[0].status == "ok"
 
 
 @pytest.mark.parametrize("rows", [[0], [50], [20, 70], [20, 30, 40, 50, 60]])

@@ -119,6 +119,7 @@ def holding(fit, sample, n_first_stage):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level_is_weighted", [False, True])
 def test_ignoring_the_weights_does_not_avoid_the_charge(level_is_weighted):
     def unweighted(sample):
@@ -155,6 +156,7 @@ class Tangency(LinearModel):
         return {"tangency": self.candidates(data) @ self.shares}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weighted", [True, False])
 def test_nor_does_ignoring_them_in_one_step(weighted):
     model = type("Mine", (Tangency,), {"weighted": weighted})()
@@ -226,6 +228,7 @@ def test_a_placebo_is_withheld_where_only_the_level_is_minimised_again(quarterly
     assert "Nothing is minimised again" in row.reasons["p_placebo"]
 
 
+@pytest.mark.slow
 def test_a_fixed_series_of_noise_does_not_beat_the_constant():
     rng, beaten = np.random.default_rng(0), 0
     for _ in range(40):

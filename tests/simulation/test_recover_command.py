@@ -24,6 +24,7 @@ class Power(sdfbench.ParametricModel):
 NAMED = 'recovery = sdfbench.Recovery("lognormal-crra", {"gamma": 20.0})'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("bias", "passed"), [("", True), ("+ 6", False)])
 def test_an_outside_model_is_marked_and_a_biased_one_fails(cli, tmp_path, bias, passed):
     (tmp_path / "power.py").write_text(POWER.format(recovery=NAMED, bias=bias))
@@ -46,6 +47,7 @@ def test_a_parametric_model_without_an_economy_gets_one_around_its_fit(cli, tmp_
     assert true == pytest.approx(fitted["params"]["risk_aversion"], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_first_stage_a_lead_and_a_late_column_get_an_economy_too(quarterly):
     class Demeaned(sdfbench.LinearModel):
         name = "demeaned"

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import sdfbench
 from sdfbench import Sample
 from sdfbench.scoring.point_estimate import estimate
 from sdfbench_models.affine import AffineModel, wealth
@@ -13,6 +12,7 @@ from sdfbench_models.affine import pricing as p
 from sdfbench_models.affine.risk_prices import EQUITY_SHOCKS, projected
 from sdfbench_models.economies import AffineEconomy
 from sdfbench_models.factors import Constant
+from tests.exhibits import exhibits_of
 
 ECONOMY = AffineEconomy()
 MODEL = ECONOMY.model
@@ -166,12 +166,12 @@ def test_gaps_weights_and_the_anchor(simulation):
 
 
 def test_fit_on_the_papers_window(quarterly_full):
-    report = sdfbench.fit("affine", quarterly_full, end="2006Q4", draws=6)
-    moments, strips, *_, yields = report.to_dict()["tables"]
-    assert "missing at 2 dates" in " ".join(report.warnings)
-    assert all(row[2] > 0 for row in moments["rows"])
-    assert strips["rows"][0][1] < 0.2
-    assert max(row[1] for row in yields["rows"]) < 100
+    sample = Sample(quarterly_full, end="2006Q4")
+    (moments, strips, *_, yields), _ = exhibits_of(AffineModel(), sample, draws=6)
+    assert "missing at 2 dates" in " ".join(estimate(AffineModel(), sample).row.warnings)
+    assert all(row[2] > 0 for row in moments.rows)
+    assert strips.rows[0][1] < 0.2
+    assert max(row[1] for row in yields.rows) < 100
 
 
 def test_later_data_leave_the_sdf_alone(quarterly_full):
