@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import sdfbench
 from sdfbench import Sample
 from sdfbench.scoring.point_estimate import estimate
 from sdfbench_models.affine import AffineModel, wealth
@@ -183,3 +184,10 @@ def test_later_data_leave_the_sdf_alone(quarterly_full):
     fit = estimate(AffineModel(), sample.head(160)).fit
     np.testing.assert_allclose(fit.sdf(changed)[:188], fit.sdf(sample)[:188], rtol=1e-9)
     assert (fit.sdf(changed)[188:] != fit.sdf(sample)[188:]).all()
+
+
+@pytest.mark.slow
+def test_the_command_carries_its_bootstrap_to_the_report(quarterly_full):
+    report = sdfbench.fit("affine", quarterly_full, end="2006Q4", draws=6)
+    assert "missing at 2 dates" in " ".join(report.warnings)
+    assert all(row[2] > 0 for row in report.to_dict()["tables"][0]["rows"])
