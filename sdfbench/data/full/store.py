@@ -54,7 +54,7 @@ def new_data_file(name: str, *, excess: bool) -> DataFile:
 
 
 def csv_text(frame: pd.DataFrame) -> str:
-    """Write ten digits, and nothing for a missing value. pandas takes five times as long."""
+    """Write ten digits, and nothing for a missing value. `to_csv` is much slower at this."""
     header = frame.iloc[:0].to_csv(index_label="date", lineterminator="\n")
     numbers = ",%.10g" * frame.shape[1]
     rows = zip(frame.index.astype(str), frame.to_numpy().tolist(), strict=True)
